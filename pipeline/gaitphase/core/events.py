@@ -1,7 +1,8 @@
 """Phases over time, and the events at which they change."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -85,8 +86,34 @@ class Reference(PhaseTrack):
 
     ``scored`` marks the samples that count. ``from_force`` says that the recording's own force sensors made the labels.
     ``timed`` is false where contacts were logged too coarsely for anything but a count and a mean stride time.
+
+    ``marks`` says what was really labelled. With ``contacts``, the swing before each contact is nominal. With
+    ``steps``, which are not timed, each swing stands for a span that holds one contact. ``turning`` marks the turns,
+    where the data set does. Labels that no reference system gave are model-labelled: ``model`` names what made them,
+    from the IMU ``model_sensor``.
     """
 
     scored: np.ndarray
     from_force: bool = False
     timed: bool = True
+    marks: Literal["phases", "contacts", "steps"] = "phases"
+    turning: np.ndarray | None = None
+    model: str = ""
+    model_sensor: str = ""
+
+    @property
+    def has_phases(self) -> bool:
+        """Whether each sample's phase is known, so that it can be learned from."""
+        return self.timed and self.marks == "phases"
+
+    @property
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The fields that have a value for each sample."""
+        return {"phases": self.phases, "scored": self.scored} | (
+            {} if self.turning is None else {"turning": self.turning}
+        )
+
+    def mapped(self, change: Callable[[str, np.ndarray], np.ndarray]) -> Self:
+        """A copy with ``change(name, array)`` in place of each of its ``arrays``."""
+        changed: dict[str, Any] = {name: change(name, array) for name, array in self.arrays.items()}
+        return replace(self, **changed)

@@ -71,11 +71,11 @@ class Recording:
         valid = _frozen(self.valid if len(self.valid) else np.ones(length, bool), bool)
         activity = None if self.activity is None else _frozen(self.activity, np.int8)
         reference = {
-            side: replace(labels, phases=_frozen(labels.phases, np.int8), scored=_frozen(labels.scored, bool))
+            side: labels.mapped(lambda name, array: _frozen(array, np.int8 if name == "phases" else bool))
             for side, labels in self.reference.items()
         }
         arrays = [*channels.values(), valid, *([] if activity is None else [activity])]
-        arrays += [array for labels in reference.values() for array in (labels.phases, labels.scored)]
+        arrays += [array for labels in reference.values() for array in labels.arrays.values()]
         if any(array.shape != (length,) for array in arrays):
             raise GaitPhaseError(f"{self.name}: channels, mask and labels must be one-dimensional and equally long")
         object.__setattr__(self, "channels", _FrozenMap(channels))
@@ -137,8 +137,5 @@ class Recording:
             channels={name: values[samples] for name, values in self.channels.items()},
             valid=self.valid[samples],
             activity=None if self.activity is None else self.activity[samples],
-            reference={
-                side: replace(labels, phases=labels.phases[samples], scored=labels.scored[samples])
-                for side, labels in self.reference.items()
-            },
+            reference={side: labels.mapped(lambda _, array: array[samples]) for side, labels in self.reference.items()},
         )

@@ -97,7 +97,7 @@ class LearnedDetector(CausalDetector):
         return samples, phases, reference.scored & (phases != UNKNOWN) & np.isfinite(samples).all(axis=1)
 
     def labelled_sides(self, recording: Recording) -> list[str]:
-        return [s for s in self.sides(recording) if s in recording.reference and recording.reference[s].timed]
+        return [s for s in self.sides(recording) if s in recording.reference and recording.reference[s].has_phases]
 
     def examples(self, recordings: Iterable[Recording]) -> tuple[np.ndarray, np.ndarray]:
         """Features and classes of every labelled sample."""

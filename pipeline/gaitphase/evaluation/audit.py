@@ -97,7 +97,7 @@ def audit(recording: Recording) -> Audit:
             clips[name] = int(count)
     gaps = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in runs(~recording.valid).tolist()]
     alive = without_dead(recording, dead)
-    labels = {side: _audit_labels(alive, side, own) for side, own in recording.reference.items() if own.timed}
+    labels = {side: _audit_labels(alive, side, own) for side, own in recording.reference.items() if own.has_phases}
     return Audit(gaps, missing_s, clips, dead, labels)
 
 

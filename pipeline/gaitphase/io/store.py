@@ -11,6 +11,8 @@ from gaitphase.core.phases import scheme_named
 from gaitphase.core.recording import Recording
 
 _FIELDS = ("rate_hz", "subject", "trial", "group", "activity_names", "side_known", "simulated", "calibrated", "notes")
+_LABEL_FIELDS = ("from_force", "timed", "marks", "model", "model_sensor")
+"""Format 1 has the first two. The others then take their defaults."""
 
 
 def pack(recording: Recording) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
@@ -19,15 +21,19 @@ def pack(recording: Recording) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         arrays["activity"] = recording.activity
     references = {}
     for side, labels in recording.reference.items():
-        references[side] = {"scheme": labels.scheme.name, "from_force": labels.from_force, "timed": labels.timed}
-        arrays |= {f"phases.{side}": labels.phases, f"scored.{side}": labels.scored}
+        references[side] = {"scheme": labels.scheme.name} | {name: getattr(labels, name) for name in _LABEL_FIELDS}
+        arrays |= {f"{name}.{side}": array for name, array in labels.arrays.items()}
     return {name: getattr(recording, name) for name in _FIELDS} | {"reference": references}, arrays
 
 
 def unpack(facts: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Recording:
     reference = {
         side: Reference(
-            scheme_named(f["scheme"]), arrays[f"phases.{side}"], arrays[f"scored.{side}"], f["from_force"], f["timed"]
+            scheme_named(f["scheme"]),
+            arrays[f"phases.{side}"],
+            arrays[f"scored.{side}"],
+            turning=arrays.get(f"turning.{side}"),
+            **{name: f[name] for name in _LABEL_FIELDS if name in f},
         )
         for side, f in facts["reference"].items()
     }

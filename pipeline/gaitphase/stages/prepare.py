@@ -25,13 +25,17 @@ DEFAULT_RATE_HZ = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """The recordings as loaded, each with its calibration. The first ``training`` of them may be learned from."""
+    """The recordings as loaded, each with its calibration. The first ``training`` of them may be learned from.
+
+    ``label_notes`` says, once for the data set, which labels were repaired, left out or made by a model.
+    """
 
     name: str
     raw: list[Recording]
     calibrations: list[Calibration]
     training: int
     development: tuple[str, ...]
+    label_notes: tuple[str, ...] = ()
 
     @cached_property
     def recordings(self) -> list[Recording]:
@@ -89,7 +93,8 @@ def read_prepared(run: RunFolder) -> Prepared:
     index = read_json(folder / "index.json")
     raw = [unpack(facts, read_arrays(folder / f"{i:04d}.npz")) for i, facts in enumerate(index["recordings"])]
     calibrations = [Calibration.from_dict(facts["calibration"]) for facts in index["recordings"]]
-    return Prepared(index["name"], raw, calibrations, index["training"], tuple(index["development"]))
+    notes = tuple(index.get("label_notes", ()))
+    return Prepared(index["name"], raw, calibrations, index["training"], tuple(index["development"]), notes)
 
 
 def _load(source: Source) -> list[Recording]:
