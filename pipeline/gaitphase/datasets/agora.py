@@ -3,7 +3,6 @@
 The source's file names are first names. Nothing here passes one on: a person is their place in the source's list.
 """
 
-import io
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -59,15 +58,8 @@ def _people(summary: Member) -> list[tuple[str, str]]:
 
 def _variables(member: Member) -> np.ndarray:
     """Rows of time, label and the six signals."""
-    from scipy.io import loadmat
-
-    names, content = ("time", "labels", *_SIGNALS), io.BytesIO(member.read_bytes())
-    try:
-        variables = loadmat(content, variable_names=names)
-    except Exception as error:  # A damaged file surfaces as almost any type of error.
-        raise GaitPhaseError(f"{member.label}: is not a readable MATLAB file") from error
-    if missing := [name for name in names if name not in variables]:
-        raise GaitPhaseError(f"{member.label}: lacks the variables {', '.join(missing)}")
+    names = ("time", "labels", *_SIGNALS)
+    variables = public.read_matlab(member, names)
     try:
         return np.column_stack([np.ravel(variables[name]).astype(float) for name in names])
     except (ValueError, TypeError) as error:

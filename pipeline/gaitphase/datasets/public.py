@@ -1,5 +1,6 @@
 """What the loaders of the public data sets have in common."""
 
+import codecs
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -39,13 +40,50 @@ def named(files: Source, pattern: str, example: str) -> dict[tuple[str, ...], Me
     return dict(sorted(found.items()))
 
 
+def with_omissions(files: Source, recordings: list[Recording], notes: Sequence[str]) -> list[Recording]:
+    """The recordings, of which the first carries the notes on what was left out, so that the user is told."""
+    if not recordings:
+        raise GaitPhaseError(f"{files.path}: holds no usable recording" + "".join(f": {note}" for note in notes[:1]))
+    return [recordings[0].replace(notes=(*recordings[0].notes, *notes)), *recordings[1:]]
+
+
+def cause(error: Exception) -> str:
+    """What went wrong on taking a file's content apart."""
+    return f"{error} is missing" if isinstance(error, KeyError) else str(error)
+
+
+def _encoding(content: bytes) -> str:
+    return "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+
+
+def read_text(member: Member) -> str:
+    content = member.read_bytes()
+    return "\n".join(content.decode(_encoding(content), "replace").splitlines())
+
+
+def read_matlab(member: Member, names: Sequence[str], **options: Any) -> dict[str, Any]:
+    """These variables and no others. ``options`` are those of ``scipy.io.loadmat``."""
+    from scipy.io import loadmat
+
+    content = io.BytesIO(member.read_bytes())
+    try:
+        variables = loadmat(content, variable_names=names, **options)
+    except Exception as error:  # A damaged file surfaces as almost any type of error.
+        raise GaitPhaseError(f"{member.label}: is not a readable MATLAB file") from error
+    if missing := [name for name in names if name not in variables]:
+        raise GaitPhaseError(f"{member.label}: lacks the variables {', '.join(missing)}")
+    return variables
+
+
 def read_table(member: Member, **options: Any) -> "pd.DataFrame":
     """A table of numbers with at least one row. ``options`` are those of ``pandas.read_csv``."""
     import pandas as pd
 
-    content = io.BytesIO(member.read_bytes())
+    content = member.read_bytes()
     try:
-        table = pd.read_csv(content, dtype=float, encoding_errors="replace", **options)
+        table = pd.read_csv(
+            io.BytesIO(content), dtype=float, encoding=_encoding(content), encoding_errors="replace", **options
+        )
     except (ValueError, IndexError) as error:
         raise GaitPhaseError(f"{member.label}: is not the expected table: {str(error).strip()}") from error
     if table.empty:
