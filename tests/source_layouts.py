@@ -3,9 +3,12 @@
 import io
 import json
 import zipfile
+from functools import cache
 
 import numpy as np
+import pandas as pd
 from scipy.io import savemat
+from scipy.ndimage import gaussian_filter1d
 
 
 def zipped(files):
@@ -49,14 +52,18 @@ def voisard_files():
     return files
 
 
+def matlab(**variables):
+    buffer = io.BytesIO()
+    savemat(buffer, variables)
+    return buffer.getvalue()
+
+
 def agora_trial(**changes):
     """200 Hz with a gap from 1 s to 2 s, a spike at 0.5 s, and an extrapolated last row. A phase lasts 0.25 s."""
     ticks = np.r_[:201, 400:601, 900]
     variables = {f"{kind}_{axis}": np.ones(len(ticks)) for kind in ("accel", "gyro") for axis in "xyz"}
     variables["gyro_y"] = np.where(ticks == 100, 1e9, -40.0)
-    buffer = io.BytesIO()
-    savemat(buffer, variables | {"time": 7 + ticks / 200, "labels": ticks // 50 % 4} | changes)
-    return buffer.getvalue()
+    return matlab(**variables | {"time": 7 + ticks / 200, "labels": ticks // 50 % 4} | changes)
 
 
 def agora_files():
@@ -143,12 +150,137 @@ def felius_files():
     }
 
 
+def wandering(length, seed, columns=6):
+    """Smooth signals that never repeat, and that no other seed shares."""
+    noise = np.random.default_rng(seed).normal(size=(length, columns))
+    return gaussian_filter1d(noise, 8, axis=0).round(6) * 5
+
+
+def ensink_files():
+    """Acc_X counts from the first packet. The left foot starts before the counter wraps, and the others after it.
+
+    The back loses 50 packets. Person 3 has no second trial, and no sensor on the back.
+    """
+    header = "// General information: \n//  MT Manager version: 2019.2.0 \n"
+    header += "PacketCounter\tSampleTimeFine\tAcc_X\tAcc_Y\tAcc_Z\tFreeAcc_E\tGyr_X\tGyr_Y\tGyr_Z\n"
+    places = ["leftfoot", "rightfoot", "leftshank", "rightshank", "lumbar", "sternum"]
+    spec = json.dumps({place: f"00B{n}.txt" for n, place in enumerate(places)})
+    packets = {"leftfoot": range(200), "lumbar": np.r_[10:100, 150:200]}
+    files = {
+        "data/1019_pp02/corresponding_files.txt": (
+            "1019_MR002_Reg.c3d = exported000\r\n"
+            "1019_MR002_2FB.c3d'] = exported003 # not exported009\r\n"
+            "# 1019_MR002_2FB.c3d = exported008\r\n"
+            "1019_MR002_2Reg.c3d'] = exported004\r\n   "
+        ),
+        "data/1019_pp02/Xsens/exported004/sensorspec.json": "another trial",
+        "data/1019_pp03/corresponding_files.txt": "1019_MR003_230511_1Reg02.c3d = exported001",
+    }
+    for person, number, ending in ((2, 0, ".txt"), (2, 3, ""), (3, 1, "")):
+        folder = f"data/1019_pp{person:02}/Xsens/exported{number:03}"
+        files[f"{folder}/sensorspec.json{ending}"] = spec
+        for n, place in enumerate(places[: 5 if person == 2 else 4]):
+            counts = packets.get(place, range(10, 200))
+            rows = [[(65530 + at) % 65536, "", at, n, number, 9, np.pi, 0, -np.pi / 2] for at in counts]
+            files[f"{folder}/MT_0120_{number:03}-000_00B{n}.txt"] = text(rows, "\t", header)
+    return files
+
+
+def walkway(*people):
+    """A GAITRite file, from each person's list of passes."""
+    entries = np.empty((1, len(people)), [("Start", "O"), ("End", "O"), ("Initial_Contact", "O")])
+    for place, passes in enumerate(people):
+        cells = np.empty((3, len(passes)), object)
+        for n, contacts in enumerate(passes):
+            cells[0, n], cells[1, n], cells[2, n] = contacts[0], contacts[-1], np.array(contacts)
+        entries[0, place] = tuple(cells) if passes else (np.empty(0),) * 3
+    return matlab(GaitRite=entries)
+
+
+def uniss_imus(**changes):
+    """20 s. The left shank swings up to each whole second, and the right up to each half."""
+    left_swings = np.arange(2560) % 128 >= 64
+    speeds = {"LeftShank": 30 + 200 * left_swings, "RightShank": 230 - 200 * left_swings, "LowerBack": np.full(2560, 7)}
+    sensors = {
+        place: {"acc": np.tile([1, 0, 0.5], (2560, 1)), "gyr": np.outer(speed, [0, 0, 1.0])}
+        for place, speed in speeds.items()
+    }
+    return matlab(MIMU=sensors | changes)
+
+
+def uniss_files():
+    """S002's second pass starts on the right, and lacks the contact at 12 s. S021 has one pass, and S022 none."""
+    first, second = [2, 2.5, 3, 3.5, 4], [10.5, 11, 11.5, 12.5, 13, 13.5]
+    first, second = ([at - 0.08 for at in contacts] for contacts in (first, second))
+    files = {f"01_data/S{number:03}-dataMIMU.mat": uniss_imus() for number in (2, 21, 22)}
+    return files | {
+        "01_data/GaitRite-Elderly.mat": walkway([], [first, second]),
+        "01_data/GaitRite-Stroke.mat": walkway([first], []),
+    }
+
+
+def workbook(columns):
+    buffer = io.BytesIO()
+    pd.DataFrame(columns).to_excel(buffer, index=False)
+    return buffer.getvalue()
+
+
+@cache
+def fog_files():
+    """6 s, with freezing from 2 s to 3 s. The left foot repeats the ankle, and only one of two copies has a thigh."""
+
+    def imu(place, values):
+        names = [f"imu_{place}_{kind}{axis}" for kind in "ag" for axis in "xyz"]
+        return dict(zip(names, np.broadcast_to(values, (768, 6)).T, strict=True))
+
+    rows, ankle = np.arange(768), wandering(768, 0)
+    walk = {"subject_ID": "pt3", "time": 200 + rows / 128, "freeze_label": (rows // 128 == 2).astype(int)}
+    walk |= (
+        imu("foot_l", ankle) | imu("ankle_l", ankle) | imu("foot_r", [1, 2, 3, np.pi, 0, 0]) | imu("thigh_l", np.nan)
+    )
+    return {
+        "raw/imus6_subjects7/pt3_visit_1.5_trial_1.xlsx": workbook(walk),
+        "raw/imus6_subjects7/~$pt3_visit_1.5_trial_1.xlsx": "a spreadsheet's lock file",
+        "raw/imus11_subjects4/pt3_visit_1.5_trial_1.xlsx": workbook(walk | imu("thigh_r", 1) | {"imu_head_ax": 1}),
+    }
+
+
+def truong_marks(**changes):
+    steps = {"LeftFootActivity": [[50, 90], [91, 130], [250, 300]], "RightFootActivity": []}
+    return json.dumps({"PathologyGroup": "Orthopedic"} | steps | changes)
+
+
+def truong_files():
+    """The left foot's vertical is (0.6, 0, 0.8) while it is flat, and x in a step. The right one's V is all zeros."""
+    gyr, stepping = wandering(300, 1, 3), np.arange(300) // 50 == 1
+    gyr[stepping] += 200
+    vertical = np.where(stepping, gyr[:, 0], gyr @ [0.6, 0, 0.8])
+    acc = np.outer(stepping, [9, 1, 2, 3])
+    rows = np.column_stack([acc, vertical, gyr, acc, 0 * vertical, -gyr])
+    header = ",".join(side + kind + axis for side in "LR" for kind in "AR" for axis in "VXYZ") + "\n"
+    return {"GaitData/7-2.csv": text(rows, ",", header), "GaitData/7-2.json": truong_marks()}
+
+
+def xio_files():
+    """One second at 400 Hz. Every tenth row comes twice, and the gyroscope's z is the time in hundredths."""
+    names = [
+        f"{kind} {axis} ({unit})" for kind, unit in (("Gyroscope", "deg/s"), ("Accelerometer", "g")) for axis in "XYZ"
+    ]
+    rows = [[n / 400, 10, 20, n / 4, 0.5, 0, 1] for n in sorted([*range(401), *range(0, 401, 10)])]
+    return {"Gait-Tracking/short_walk.csv": text(rows, ",", ",".join(["Time (s)", *names]) + "\n")}
+
+
 LAYOUTS = {
     "agora": agora_files,
     "dsads": dsads_files,
+    "ensink": ensink_files,
     "felius": felius_files,
+    "fog": fog_files,
     "gaitpdb": gaitpdb_files,
     "moticon": moticon_files,
     "oxford": oxford_files,
+    "truong": truong_files,
+    "uniss": uniss_files,
     "voisard": voisard_files,
+    "xio": xio_files,
 }

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,11 +8,22 @@ from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import runs
 from gaitphase.core.phases import CONTACT, LMIS, PAPPAS, PERRY
-from gaitphase.datasets import agora, dsads, felius, gaitpdb, moticon, oxford, voisard
+from gaitphase.datasets import ensink, felius, oxford, truong, uniss
 from gaitphase.io.moticon import moticon_channels
-from source_layouts import LAYOUTS, agora_trial, stored, text
+from source_layouts import (
+    LAYOUTS,
+    agora_trial,
+    matlab,
+    stored,
+    text,
+    truong_marks,
+    uniss_imus,
+    walkway,
+    wandering,
+    workbook,
+)
 
-MODULES = {module.REMOTE.name: module for module in (agora, dsads, felius, gaitpdb, moticon, oxford, voisard)}
+MODULES = {name: import_module(f"gaitphase.datasets.{name}") for name in LAYOUTS}
 
 
 @pytest.fixture(params=["zip", "folder"])
@@ -28,8 +41,8 @@ def test_voisard_counts_in_packets_and_turns_the_axes(load):
     assert walk.valid.all()
     left = walk.reference["left"]
     assert (left.scheme, left.toe_offs.tolist(), left.initial_contacts.tolist()) == (CONTACT, [50, 150], [90, 190])
-    assert runs(left.phases >= 0).tolist() == [[40, 261]]
-    assert runs(left.scored).tolist() == [[40, 130], [161, 261]]
+    assert runs(left.phases >= 0).tolist() == runs(left.scored).tolist() == [[40, 261]]
+    assert runs(left.turning).tolist() == [[130, 161]]
 
 
 def test_agora_numbers_people_by_the_list_and_removes_spikes(load):
@@ -123,6 +136,120 @@ def test_felius_drops_junk_and_keeps_clipped_peaks(load):
     assert walk.valid.all()
 
 
+def test_felius_leaves_out_files_that_have_only_a_header(tmp_path):
+    files, header = LAYOUTS["felius"](), ",T,ax,ay,az,gx,gy,gz\n"
+    empty = {f"H2_Healthy_Test_{side}foot.csv": header for side in ch.SIDES}
+    files |= {path: header for path in files if "rightfoot" in path}
+    (walk,) = felius.load(stored(tmp_path, files | empty))
+    assert walk.sensors == ("left_foot",)
+    assert [note.split(" is left out")[0] for note in walk.notes[1:]] == [
+        *empty,
+        "S001P_Stroke_TestRetest_Test_No_rightfoot.csv",
+    ]
+    with pytest.raises(GaitPhaseError, match=r"no usable recording: H2_Healthy_Test_leftfoot\.csv is left out"):
+        felius.load(stored(tmp_path, empty))
+
+
+def test_felius_keeps_one_copy_of_a_walk_that_two_people_have(tmp_path):
+    def foot(seed, start=0):
+        rows = np.column_stack([96 * np.arange(2000), wandering(2000, seed)])
+        return text(rows[start:], ",", "T,ax,ay,az,gx,gy,gz\n")
+
+    feet = {"H1_Healthy_A": foot(1), "H38_Healthy_A": foot(2, 313), "H38_Healthy_B": foot(3), "S1_Stroke_A": foot(2)}
+    walks = felius.load(stored(tmp_path, {f"{name}_leftfoot.csv": content for name, content in feet.items()}))
+    assert [(walk.subject, walk.trial, walk.group) for walk in walks] == [
+        ("felius-H1", "A", "healthy"),
+        ("felius-H38+felius-S1", "felius-H38/B", "healthy"),
+        ("felius-H38+felius-S1", "felius-S1/A", "unknown"),
+    ]
+
+
+def test_ensink_follows_the_lists_and_the_counter_past_its_wrap(load):
+    walks = load("ensink")
+    assert [walk.name for walk in walks] == ["ensink-02/1Reg", "ensink-02/2FB", "ensink-03/1Reg"]
+    walk = walks[1]
+    assert (walk.group, len(walk), dict(walk.reference)) == ("stroke", 200, {})
+    for n, sensor in enumerate(["left_foot", "right_foot", "left_shank", "right_shank", "trunk"]):
+        np.testing.assert_allclose(walk.matrix(ch.imu(sensor))[170], [170, n, 3, 180, 0, -90])
+    assert runs(np.isnan(walk.channels["trunk_acc_x"])).tolist() == [[0, 10], [100, 150]]
+    assert [walk.notes for walk in walks] == [
+        ("ensink-03/2FB is left out: no Xsens folder was found for it",),
+        (),
+        ("there is no file for the trunk sensor",),
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_text_that_an_editor_saved_again_reads_the_same(encoding, tmp_path):
+    files = LAYOUTS["ensink"]()
+    plain = ensink.load(stored(tmp_path, files))
+    saved = ensink.load(stored(tmp_path, {path: content.encode(encoding) for path, content in files.items()}))
+    for before, after in zip(plain, saved, strict=True):
+        np.testing.assert_array_equal(before.matrix(list(before.channels)), after.matrix(list(before.channels)))
+
+
+def test_uniss_gives_each_contact_its_side_and_scores_no_unmarked_step(load):
+    two_passes, one_pass, no_pass = load("uniss")
+    assert [(walk.name, walk.group) for walk in (two_passes, one_pass)] == [
+        ("uniss-S002/1", "elderly"),
+        ("uniss-S021/1", "stroke"),
+    ]
+    np.testing.assert_allclose(two_passes.matrix(ch.imu("trunk"))[900], [ch.GRAVITY, 0, ch.GRAVITY / 2, 0, 0, 7], 1e-4)
+    left, right = (two_passes.reference[side] for side in ch.SIDES)
+    assert (left.scheme, left.marks, left.timed, len(two_passes)) == (CONTACT, "contacts", True, 2000)
+    assert left.initial_contacts.tolist() == [200, 300, 400, 1100, 1300]
+    assert right.initial_contacts.tolist() == [250, 350, 1050, 1150, 1250, 1350]
+    assert runs(left.scored).tolist() == runs(right.scored).tolist() == [[180, 421], [1030, 1171], [1230, 1371]]
+    assert "80 ms were added" in two_passes.notes[0]
+    assert one_pass.reference["right"].initial_contacts.tolist() == [250, 350]
+    assert (dict(no_pass.reference), "no reference" in no_pass.notes[0]) == ({}, True)
+
+
+def test_uniss_does_not_guess_a_side(tmp_path):
+    unclear = [10, 10.5, 11, 11.7, 12, 12.7, 13, 13.7]
+    files = LAYOUTS["uniss"]() | {"01_data/GaitRite-Stroke.mat": walkway([[2, 2.5, 3, 3.5], unclear], [])}
+    walk = uniss.load(stored(tmp_path, files))[1]
+    assert runs(walk.reference["left"].scored).tolist() == [[188, 379]]
+    assert walk.notes[-1].endswith("do not show their side: 8")
+
+
+def test_fog_drops_copies_and_empty_sensors(load):
+    (walk,) = load("fog")
+    assert (walk.name, walk.group) == ("fog-03/imus11_subjects4/visit_1.5_trial_1", "parkinson")
+    assert walk.sensors == ("right_foot", "left_shank", "right_thigh")
+    np.testing.assert_allclose(walk.matrix(ch.imu("right_foot"))[50], [1, 2, 3, 180, 0, 0], 1e-4)
+    assert runs(walk.during("freezing")).tolist() == [[200, 300]]
+    assert runs(walk.during("not_freezing")).tolist() == [[0, 200], [300, 600]]
+    assert walk.notes[0] == "foot_l is left out: its columns are a copy of ankle_l"
+    assert walk.notes[1].startswith("fog-03/imus6_subjects7/visit_1.5_trial_1 is left out")
+
+
+def test_truong_restores_gravity_or_leaves_the_acceleration_out(load):
+    (walk,) = load("truong")
+    assert (walk.name, walk.group, list(walk.reference)) == ("truong-007/2", "orthopedic", ["left"])
+    acc_g = walk.matrix(ch.acc("left_foot"))[[10, 70]] / ch.GRAVITY
+    np.testing.assert_allclose(acc_g, [[0.6, 0, 0.8], [1.6, 2, 3.8]], atol=1e-4)
+    assert set(walk.channels) == {*ch.imu("left_foot"), *ch.gyr("right_foot")}
+    assert ("1 g was added" in walk.notes[0], "right foot's acceleration is left out" in walk.notes[1]) == (True, True)
+    labels = walk.reference["left"]
+    assert (labels.scheme, labels.marks, labels.timed, labels.scored.all()) == (CONTACT, "steps", False, True)
+    assert runs(labels.phases == CONTACT.swing).tolist() == [[50, 90], [91, 131], [250, 299]]
+
+
+def test_truong_keeps_its_clock_over_an_empty_line(tmp_path):
+    files = LAYOUTS["truong"]()
+    lines = files["GaitData/7-2.csv"].split("\n")
+    lines[21] = ""
+    (walk,) = truong.load(stored(tmp_path, files | {"GaitData/7-2.csv": "\n".join(lines)}))
+    assert runs(walk.valid).tolist() == [[0, 20], [21, 300]]
+
+
+def test_xio_keeps_one_row_of_a_repeated_stamp(load):
+    (walk,) = load("xio")
+    assert (walk.name, walk.side_known, len(walk)) == ("xio-01/short_walk", False, 101)
+    np.testing.assert_allclose(walk.matrix(ch.imu("left_foot"))[40], [ch.GRAVITY / 2, 0, ch.GRAVITY, 10, 20, 40], 1e-3)
+
+
 @pytest.mark.parametrize("name", MODULES)
 def test_another_data_set_is_refused(name, tmp_path):
     with pytest.raises(GaitPhaseError, match=r"set\.zip: holds no file"):
@@ -135,13 +262,22 @@ def test_another_data_set_is_refused(name, tmp_path):
     [
         ("agora", "ibex_proc_data3.mat"),
         ("dsads", "s02.txt"),
+        ("ensink", "pp02/corresponding_files.txt"),
+        ("ensink", "sensorspec.json.txt"),
+        ("ensink", "003-000_00B2.txt"),
         ("felius", "rightfoot.csv"),
+        ("fog", ".xlsx"),
         ("gaitpdb", "_10.txt"),
         ("moticon", ".txt"),
         ("oxford", "FrontPocket_1/accelerometer.csv"),
         ("oxford", "stepcounter.csv"),
+        ("truong", ".csv"),
+        ("truong", ".json"),
+        ("uniss", "S021-dataMIMU.mat"),
+        ("uniss", "Stroke.mat"),
         ("voisard", "_lb.txt"),
         ("voisard", "3-2.json"),
+        ("xio", ".csv"),
     ],
 )
 def test_a_damaged_file_gets_one_message_without_a_name(name, ending, content, tmp_path):
@@ -160,8 +296,23 @@ def test_a_damaged_file_gets_one_message_without_a_name(name, ending, content, t
         ("agora", "log/mat_files/ibex_proc_data3.mat", agora_trial(labels=[1]), "agora-03: its variables are not"),
         ("gaitpdb", "GaCo01_01.txt", text([[0] * 19, [1e12] * 19], "\t"), "time stamps are damaged"),
         ("dsads", "data/a01/p1/s01.txt", text([[0] * 45], ","), "nothing but zeros"),
+        ("ensink", "data/1019_pp03/Xsens/exported001/sensorspec.json", None, "00B0.txt: has no sensorspec.json"),
+        ("ensink", "data/1019_pp03/Xsens/exported001/sensorspec.json", '{"lumbar": ".txt"}', "does not name one file"),
+        ("ensink", "data/1019_pp03/Xsens/exported001/sensorspec.json", "{}", "json: names none of the files"),
+        ("uniss", "01_data/GaitRite-Stroke.mat", None, "S021-dataMIMU.mat: its contacts, GaitRite-Stroke.mat, are"),
+        ("uniss", "01_data/GaitRite-Stroke.mat", matlab(GaitRite={"Start": 1}), "'Initial_Contact' is missing"),
+        ("uniss", "01_data/S002-dataMIMU.mat", uniss_imus(LowerBack={"acc": 1, "gyr": 1}), "LowerBack has no equally"),
+        ("fog", "raw/pt1_a.xlsx", workbook({"time": [0, 1]}), "pt1_a.xlsx: lacks the column freeze_label"),
+        (
+            "fog",
+            "raw/pt1_a.xlsx",
+            workbook({"time": [0], "freeze_label": [0]}),
+            "pt1_a.xlsx: has no samples in columns",
+        ),
+        ("truong", "GaitData/7-3.json", truong_marks(), "7-3.csv, are missing"),
+        ("truong", "GaitData/7-2.json", truong_marks(RightFootActivity=[[400, 450]]), "450] is not within 300 samples"),
     ],
-    ids=range(6),
+    ids=range(16),
 )
 def test_a_fault_is_named(name, path, content, message, tmp_path):
     files = {key: value for key, value in (LAYOUTS[name]() | {path: content}).items() if value is not None}

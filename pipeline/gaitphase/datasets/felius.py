@@ -5,10 +5,10 @@ from itertools import groupby
 import numpy as np
 
 from gaitphase.core import channels as ch
-from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.recording import UNSYNCHRONISED, Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
+from gaitphase.datasets.duplicates import without_duplicates
 from gaitphase.io.archive import Member
 from gaitphase.signals.resample import nearest
 
@@ -28,16 +28,22 @@ def load(source: str | None = None, url: str | None = None) -> list[Recording]:
     """One recording for each walk, in the sensors' own axes. There are no phase labels, only the group."""
     with public.open_dataset(REMOTE, source, url) as files:
         found = public.named(files, _FILES, "H1_Healthy_TestRetest_Test_Yes_leftfoot.csv")
-        recordings = []
+        recordings, omissions = [], []
         for (person, group, trial), keys in groupby(found, key=lambda key: key[:3]):
-            feet = {name: values for key in keys for name, values in _foot(found[key], key[3]).items()}
+            feet: dict[str, np.ndarray] = {}
+            for key in keys:
+                feet |= (foot := _foot(found[key], key[3]))
+                if not foot:
+                    omissions.append(f"{found[key].path.name} is left out: it has no samples")
+            if not feet:
+                continue
             length = max(map(len, feet.values()))
             channels = {
                 name: np.pad(values, (0, length - len(values)), constant_values=np.nan) for name, values in feet.items()
             }
             walk = public.assemble(channels, subject=f"felius-{person}", trial=trial, group=group.lower())
             recordings.append(walk.replace(notes=(NOTE,)))
-        return recordings
+        return public.with_omissions(files, without_duplicates(recordings), omissions)
 
 
 def _in_step(stamps: np.ndarray) -> np.ndarray:
@@ -48,9 +54,10 @@ def _in_step(stamps: np.ndarray) -> np.ndarray:
 
 
 def _foot(member: Member, side: str) -> dict[str, np.ndarray]:
-    table = public.read_table(member, usecols=["T", *_SIGNALS]).iloc[JUNK_ROWS:].dropna(subset="T")
+    """Nothing for a file that ends with its header, or with the junk."""
+    table = public.read_table(member, may_be_empty=True, usecols=["T", *_SIGNALS]).iloc[JUNK_ROWS:].dropna(subset="T")
     if len(table) < 2:
-        raise GaitPhaseError(f"{member.label}: has no samples after the first {JUNK_ROWS}, which are junk")
+        return {}
     table = table[_in_step(table["T"].to_numpy())]
     table = table.iloc[public.rising(table["T"].to_numpy(), member.label)]
     time_s = (table["T"].to_numpy() - table["T"].iloc[0]) / 1e4

@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
@@ -38,6 +38,17 @@ def named(files: Source, pattern: str, example: str) -> dict[tuple[str, ...], Me
     if not found:
         raise GaitPhaseError(f"{files.path}: holds no file named like {example}")
     return dict(sorted(found.items()))
+
+
+def numbered_walks(files: Source, endings: Sequence[str]) -> Iterator[tuple[int, str, Member, list[Member]]]:
+    """For IPOL's sets: person, trial, the marks in ``PERSON-TRIAL.json``, and the files with these endings."""
+    walks = named(files, r"(\d+)-(\d+)\.json", "1-1.json")
+    signals = named(files, rf"(\d+)-(\d+)({'|'.join(map(re.escape, endings))})", f"1-1{endings[0]}")
+    for person, trial in sorted(walks, key=lambda key: tuple(map(int, key))):
+        marks = walks[person, trial]
+        if missing := [ending for ending in endings if (person, trial, ending) not in signals]:
+            raise GaitPhaseError(f"{marks.label}: its signals, {person}-{trial}{missing[0]}, are missing")
+        yield int(person), trial, marks, [signals[person, trial, ending] for ending in endings]
 
 
 def with_omissions(files: Source, recordings: list[Recording], notes: Sequence[str]) -> list[Recording]:
@@ -75,8 +86,8 @@ def read_matlab(member: Member, names: Sequence[str], **options: Any) -> dict[st
     return variables
 
 
-def read_table(member: Member, **options: Any) -> "pd.DataFrame":
-    """A table of numbers with at least one row. ``options`` are those of ``pandas.read_csv``."""
+def read_table(member: Member, may_be_empty: bool = False, **options: Any) -> "pd.DataFrame":
+    """A table of numbers. ``options`` are those of ``pandas.read_csv``."""
     import pandas as pd
 
     content = member.read_bytes()
@@ -86,7 +97,7 @@ def read_table(member: Member, **options: Any) -> "pd.DataFrame":
         )
     except (ValueError, IndexError) as error:
         raise GaitPhaseError(f"{member.label}: is not the expected table: {str(error).strip()}") from error
-    if table.empty:
+    if table.empty and not may_be_empty:
         raise GaitPhaseError(f"{member.label}: has no samples")
     return table
 

@@ -11,12 +11,14 @@ from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
+from gaitphase.datasets.duplicates import without_duplicates
 from gaitphase.io.archive import Member
 
 REMOTE = github("voisard", "CyrilVoisard/ipol_dataset_1", "b9f4bbb3758135b877acf1676da3e5bae527314b")
 MARGIN = 10
 """Samples around the trial's boundaries, which are its first and last events themselves."""
 
+NOTE = "the reference comes from these same IMUs, and leaves some steps of the U-turn unmarked"
 _FOOT = (("X", -1), ("Y", -1), ("Z", 1))
 _SENSORS = {"lf": ("left_foot", _FOOT), "rf": ("right_foot", _FOOT), "lb": ("trunk", (("Z", -1), ("Y", 1), ("X", 1)))}
 """By file suffix: our sensor, and the source's axis and sign for forward, left and up."""
@@ -25,17 +27,14 @@ _SENSORS = {"lf": ("left_foot", _FOOT), "rf": ("right_foot", _FOOT), "lb": ("tru
 def load(source: str | None = None, url: str | None = None) -> list[Recording]:
     """One recording for each walk. Sample n is packet n, which is what the events count in."""
     with public.open_dataset(REMOTE, source, url) as files:
-        walks = public.named(files, r"(\d+)-(\d+)\.json", "1-1.json")
-        signals = public.named(files, r"(\d+)-(\d+)_(lf|rf|lb)\.txt", "1-1_lf.txt")
         recordings = []
-        for person, trial in sorted(walks, key=lambda key: tuple(map(int, key))):
-            events = walks[person, trial]
-            if missing := [suffix for suffix in _SENSORS if (person, trial, suffix) not in signals]:
-                raise GaitPhaseError(f"{events.label}: its signals, {person}-{trial}_{missing[0]}.txt, are missing")
-            channels = _channels({suffix: signals[person, trial, suffix] for suffix in _SENSORS}, events.label)
-            walk = public.assemble(channels, subject=f"voisard-{int(person):02}", trial=trial, group="healthy")
+        for person, trial, events, signals in public.numbered_walks(files, [f"_{suffix}.txt" for suffix in _SENSORS]):
+            channels = _channels(dict(zip(_SENSORS, signals, strict=True)), events.label)
+            walk = public.assemble(
+                channels, subject=f"voisard-{person:02}", trial=trial, group="healthy", notes=(NOTE,)
+            )
             recordings.append(walk.replace(reference=_references(events, walk.valid)))
-        return recordings
+        return without_duplicates(recordings)
 
 
 def _channels(members: dict[str, Member], label: str) -> dict[str, np.ndarray]:
@@ -59,17 +58,15 @@ def _channels(members: dict[str, Member], label: str) -> dict[str, np.ndarray]:
 def _references(member: Member, valid: np.ndarray) -> dict[str, Reference]:
     length = len(valid)
     try:
-        facts = json.loads(member.read_bytes())
+        facts = json.loads(public.read_text(member))
         first, last = map(int, facts["TrialBoundaries"])
         turn_first, turn_last = map(int, facts["UTurnBoundaries"])
         swings = {side: np.array(facts[f"{side.title()}FootEvents"], int).reshape(-1, 2) for side in ch.SIDES}
     except (ValueError, KeyError, TypeError, OverflowError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise GaitPhaseError(f"{member.label}: does not hold a walk's events: {cause}") from error
+        raise GaitPhaseError(f"{member.label}: does not hold a walk's events: {public.cause(error)}") from error
     known = valid & public.span(length, first, last, MARGIN)
-    scored = known & ~public.span(length, turn_first, turn_last)
+    turning = public.span(length, turn_first, turn_last)
+    phases = {side: contact_phases(length, pairs[:, 1], pairs[:, 0]) for side, pairs in swings.items() if len(pairs)}
     return {
-        side: Reference(CONTACT, np.where(known, contact_phases(length, pairs[:, 1], pairs[:, 0]), UNKNOWN), scored)
-        for side, pairs in swings.items()
-        if len(pairs)
+        side: Reference(CONTACT, np.where(known, own, UNKNOWN), known, turning=turning) for side, own in phases.items()
     }
