@@ -1,29 +1,83 @@
 """Running a learned method so that every sample meets a model that was trained without it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from gaitphase.core.events import Detection
+from gaitphase.core.phases import UNKNOWN, Scheme
 from gaitphase.core.recording import Recording
+from gaitphase.detectors.base import Detector
+from gaitphase.detectors.bayes import Bayes
+from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.network import Network
+from gaitphase.signals.rate import RateConverter
 
 
-def detect_held_out(
-    detector: LearnedDetector, networks: Sequence[Network], fold_of: np.ndarray, recording: Recording, side: str
-) -> Detection:
-    """``networks[i]`` lacks fold i. Where one walk spans several folds, their probabilities feed one decoder."""
-    folds = np.unique(fold_of)
-    if len(folds) <= 1:
-        return replace(detector, network=networks[int(folds.sum())]).detect(recording, side)
-    detector = detector.suited_to(recording.channels)
-    samples = recording.matrix(detector.channels(side)) * detector.signs(side)
-    samples[~np.isfinite(samples).all(axis=1)] = np.nan
-    features = detector.features.compute(samples[:, : len(detector.inputs(side))], detector.rate_hz)
-    probabilities = np.empty((len(samples), detector.classes), np.float32)
-    for fold in folds:
-        probabilities[fold_of == fold] = networks[fold].predict(features[fold_of == fold])
-    output = detector.decoder()(probabilities, samples)
-    return Detection(detector.scheme, output.phases, side, recording.rate_hz, output.scores)
+@dataclass(frozen=True, eq=False)
+class ByFold:
+    """A classifier for one table of rows. ``models[i]`` lacks fold i, and gets the rows that are in it."""
+
+    models: Sequence[Network | Bayes]
+    fold_of: np.ndarray
+
+    def predict(self, rows: np.ndarray) -> np.ndarray:
+        parts = [model.predict(rows[self.fold_of == fold]) for fold, model in enumerate(self.models)]
+        return np.concatenate(parts)[np.argsort(np.argsort(self.fold_of, kind="stable"))]
+
+
+def held_out_detector(detector: LearnedDetector, networks: Sequence[Network], fold_of: np.ndarray) -> Detector:
+    """The detector for one walk, whose samples are in the folds ``fold_of``. ``networks[i]`` lacks fold i."""
+    if len(folds := np.unique(fold_of)) <= 1:
+        return replace(detector, network=networks[int(folds.sum())])
+    return _AcrossFolds(detector, networks, fold_of)
+
+
+def classify_held_out(
+    gate: Gate, models: Sequence[Network | Bayes], fold_of: np.ndarray, recording: Recording
+) -> np.ndarray:
+    """``Gate.classify`` of a calibrated walk at the gate's rate. As in training, a window is in its middle's fold."""
+    ends, _ = gate.features(recording)
+    classifier: Any = ByFold(models, fold_of[ends - gate.window // 2])
+    return replace(gate, classifier=classifier).classify(recording)
+
+
+@dataclass(frozen=True, eq=False)
+class _AcrossFolds(Detector):
+    """The probabilities of several folds' networks feed one decoder. The walk may be altered, or at another rate."""
+
+    detector: LearnedDetector
+    networks: Sequence[Network]
+    fold_of: np.ndarray
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.detector.name
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.detector.scheme
+
+    def channels(self, side: str) -> tuple[str, ...]:
+        return self.detector.channels(side)
+
+    def suited_to(self, available: Collection[str]) -> Self:
+        return replace(self, detector=self.detector.suited_to(available))
+
+    def _detect(self, recording: Recording, side: str) -> Detection:
+        detector, samples = self.detector, recording.matrix(self.channels(side))
+        fold_of, ready = self.fold_of, np.arange(1, len(samples) + 1)
+        if recording.rate_hz != detector.rate_hz:
+            # Time goes through the converter as one more channel, which tells the fold of each row that comes out.
+            timed = np.column_stack([samples, np.arange(len(samples), dtype=np.float32)])
+            timed, ready = RateConverter(timed.shape[1], recording.rate_hz, detector.rate_hz).push(timed)
+            samples, at = timed[:, :-1], np.nan_to_num(timed[:, -1]) * detector.rate_hz / recording.rate_hz
+            fold_of = fold_of[np.minimum(np.rint(at).astype(int), len(fold_of) - 1)]
+        samples = samples * detector.signs(side)
+        samples[~np.isfinite(samples).all(axis=1)] = np.nan
+        features = detector.features.compute(samples[:, : len(detector.inputs(side))], detector.rate_hz)
+        phases, _ = detector.decoder()(ByFold(self.networks, fold_of).predict(features), samples)
+        return Detection(self.scheme, np.append(np.int8(UNKNOWN), phases)[ready], side, recording.rate_hz)

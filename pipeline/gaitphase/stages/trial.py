@@ -11,11 +11,10 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Detection, Reference
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.evaluation.benchmark import Detections, Scores, score_all
-from gaitphase.evaluation.held_out import detect_held_out
+from gaitphase.evaluation.held_out import classify_held_out, held_out_detector
 from gaitphase.evaluation.leaderboard import figures_by
 from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
@@ -50,25 +49,23 @@ class Trial:
 
     def detect(self, name: str, position: int, side: str) -> Detection:
         """What a detector finds in a recording, without having learned from the samples that it looks at."""
-        detector, recording = self.entries[name], self.prepared.recordings[position]
-        if not isinstance(detector, LearnedDetector) or self.prepared.has_test_set:
-            return detector.detect(recording, side)
-        networks = self.trained.searches[detector.name].held_out
-        return detect_held_out(detector, networks, self.trained.folds.of[position], recording, side)
+        return self.unseen_detector(name, position).detect(self.prepared.recordings[position], side)
 
     def unseen_detector(self, name: str, position: int) -> Detector:
-        """The detector as trained without the fold that this recording starts in."""
+        """The detector for this recording or an altered copy. Each sample meets a model that did not learn it."""
         detector = self.entries[name]
         if not isinstance(detector, LearnedDetector) or self.prepared.has_test_set:
             return detector
-        return replace(detector, network=self.trained.searches[detector.name].held_out[self._fold(position)])
+        networks = self.trained.searches[detector.name].held_out
+        return held_out_detector(detector, networks, self.trained.folds.of[position])
 
-    def unseen_gate(self, search: str, position: int) -> Gate:
-        """The gate with the classifier of this search, as trained without the fold that this recording starts in."""
-        assert self.trained.gate is not None
-        result = self.trained.searches[search]
-        classifier = result.final if self.prepared.has_test_set else result.held_out[self._fold(position)]
-        return replace(self.trained.gate, classifier=classifier)
+    def classify(self, search: str, position: int) -> np.ndarray:
+        """Each sample's activity, by classifiers of this search that did not learn the window that they look at."""
+        gate, result, recording = self.trained.gate, self.trained.searches[search], self.prepared.recordings[position]
+        assert gate is not None
+        if self.prepared.has_test_set:
+            return replace(gate, classifier=result.final).classify(recording)
+        return classify_held_out(gate, result.held_out, self.trained.gate_folds[search].of[position], recording)
 
     def found_by(self, name: str) -> dict[tuple[int, str], Detection]:
         if name not in self.detections:
@@ -99,10 +96,8 @@ class Trial:
                 found.append((Detection(detector.scheme, phases, side, original.rate_hz), reference))
         return brief_figures(found)
 
-    def _fold(self, position: int) -> int:
-        return int(self.trained.folds.of[position][0])
-
 
 def brief_figures(found: Iterable[tuple[Detection, Reference]]) -> dict[str, float]:
     tallies = pd.DataFrame([compare(detection, reference, reference.scored).tally for detection, reference in found])
-    return pooled(tallies)[["phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms"]].to_dict()
+    steps = ["step_f1"] if "step_matched" in tallies else []
+    return pooled(tallies)[["phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms", *steps]].to_dict()

@@ -45,12 +45,13 @@ def _against_perry(trial: Trial) -> pd.DataFrame:
 
 def _paths(trial: Trial) -> pd.DataFrame:
     """As in the paper, the standing start and end lie outside the captured part."""
+    if (gate := trial.trained.gate) is None:
+        return pd.DataFrame()
     rows = []
     for search in (name for name in trial.trained.gate_folds if not name.endswith("shuffled")):
         for position, recording in trial.scored.items():
             if (path := recording.trial.partition("-")[0]) in PATHS:
-                gate = trial.unseen_gate(search, position)
-                activity = np.where(recording.during(STANDING), UNKNOWN, gate.classify(recording))
+                activity = np.where(recording.during(STANDING), UNKNOWN, trial.classify(search, position))
                 rows.append({"gate": search, "path": path} | activity_shares(activity, gate.activities))
     if not rows:
         return pd.DataFrame()

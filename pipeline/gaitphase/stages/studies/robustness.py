@@ -15,7 +15,8 @@ def study(
 ) -> dict[str, pd.DataFrame]:
     """Recordings are resampled, or each sensor is turned at random, and then calibrated afresh.
 
-    A rate above the recorded one adds samples but no detail.
+    A rate above the recorded one adds samples but no detail. Resampling looks ahead, with a zero-phase filter and by
+    interpolation, so the rate table lacks the delay that a real sensor's own filter would add.
     """
     from scipy.spatial.transform import Rotation
 
@@ -25,6 +26,7 @@ def study(
         {"rate_hz": rate_hz} | trial.rescore(detector, {i: calibrated(resample(r, rate_hz)) for i, r in raw.items()})
         for rate_hz in rates_hz
     ]
+    resampling = ["none" if rate_hz == trial.prepared.rate_hz else "with look-ahead" for rate_hz in rates_hz]
     by_mounting = [{"mounting": "as worn"} | trial.rescore(detector, trial.scored)]
     for number in range(1, mountings + 1):
         turned = {}
@@ -32,4 +34,7 @@ def study(
             turn = Calibration({sensor: Rotation.random(rng=rng).as_matrix() for sensor in recording.sensors})
             turned[i] = calibrated(turn.apply(recording).replace(calibrated=False))
         by_mounting.append({"mounting": f"random {number}"} | trial.rescore(detector, turned))
-    return {"Other rates": pd.DataFrame(by_rate), "Other mountings": pd.DataFrame(by_mounting)}
+    return {
+        "Other rates": pd.DataFrame(by_rate).assign(resampling=resampling),
+        "Other mountings": pd.DataFrame(by_mounting),
+    }
