@@ -9,6 +9,7 @@ from gaitphase.core.events import Detection
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import rule_detector, runnable
+from gaitphase.evaluation.coverage import shares
 from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
 from gaitphase.export.model import Model
@@ -38,4 +39,5 @@ def score(detection: Detection, recording: Recording) -> dict[str, float]:
         raise GaitPhaseError(f"{recording.name}: has no reference for the {detection.side} foot")
     if len(detection.phases) != len(recording):
         raise GaitPhaseError(f"{recording.name}: is not the recording that this detection is from")
-    return pooled(pd.DataFrame([compare(detection, reference, reference.scored).tally])).to_dict()
+    tallies = pd.DataFrame([compare(detection, reference, reference.scored).tally])
+    return pooled(tallies).to_dict() | shares(tallies.assign(recorded=len(recording)))

@@ -45,7 +45,7 @@ def test_every_figure_of_a_small_walk():
         "phase_accuracy": 1 - (1 + 3 + 2 + 15 + 4) / 500,
         **{"ic_f1": 0.75, "ic_precision": 0.75, "ic_recall": 0.75, "ic_mae_ms": 20, "ic_bias_ms": 0},
         **{"ic_sd_ms": 700**0.5, "to_f1": 1, "to_mae_ms": 10, "to_bias_ms": 10, "to_sd_ms": 20, "event_f1": 0.875},
-        **{"ae1": 7 / 8, "ae2": 5 / 8, "event_mae_ms": 100 / 7},
+        **{"ae1": 7 / 8, "ae2": 4 / 7, "event_mae_ms": 100 / 7},
         # Only the first two strides have both contacts matched.
         **{"stride_mae_ms": 45, "stride_bias_ms": 5, "stance_mae_ms": 20, "swing_mae_ms": 25},
         **{"detected_strides": 3, "stride_count_error_pct": 0, "mean_stride_error_ms": 140 / 3},

@@ -19,7 +19,8 @@ def judged(circular=(), **missed):
             both = {f"{event}_{key}": value for event in ("ic", "to") for key, value in sums.items()}
             rows.append({"detector": name, "subject": f"p{person}", "compared": 100, **both})
     facts = {name: {"reads_reference_force": name in circular} for name in missed}
-    headline = verdict(SimpleNamespace(leaderboard=leaderboard(pd.DataFrame(rows), facts, 0), untouched=pd.DataFrame()))
+    board = leaderboard(pd.DataFrame(rows), facts, 0)
+    headline = verdict(SimpleNamespace(leaderboard=board, untouched=pd.DataFrame(), about={}))
     return headline.title, " ".join(headline.sentences)
 
 

@@ -55,7 +55,7 @@ def score_all(
     """A sample counts if it is scored in the reference and no detector has a gap there."""
     feet = [foot for foot in next(iter(detections.values()), {}) if foot[1] in recordings[foot[0]].reference]
     feet = [foot for foot in feet if all(foot in own for own in detections.values())]
-    schemes = [recordings[i].reference[side].scheme for i, side in feet]
+    schemes = [labels.scheme for i, side in feet if (labels := recordings[i].reference[side]).has_phases]
     tallies, events, strides = [], [], []
     confusion: dict[str, pd.DataFrame] = {}
     for done, (i, side) in enumerate(feet, 1):
@@ -64,13 +64,15 @@ def score_all(
         labelled = reference.scored & recording.valid & (reference.phases != UNKNOWN)
         scored = labelled & np.all([detection.phases != UNKNOWN for detection in found.values()], axis=0)
         for name, detection in found.items():
-            result = compare(detection, reference, scored, common_scheme(detection.scheme, *schemes))
+            scheme = common_scheme(detection.scheme, *schemes) if reference.has_phases else None
+            result = compare(detection, reference, scored, scheme)
             keys = dict(zip(KEYS, (name, i, recording.subject, recording.trial, recording.group, side), strict=True))
-            tallies.append(keys | result.tally | {"labelled": int(labelled.sum()), "compared": int(scored.sum())})
+            tallies.append(keys | result.tally | {"labelled": int(labelled.sum())})
             events.append(result.events.assign(**keys))
             strides.append(result.strides.assign(**keys))
-            counts = pd.DataFrame(result.confusion, list(result.scheme.phases), list(result.scheme.phases))
-            confusion[name] = counts + confusion.get(name, 0)
+            if scheme:
+                counts = pd.DataFrame(result.confusion, list(scheme.phases), list(scheme.phases))
+                confusion[name] = counts + confusion.get(name, 0)
         progress(done, len(feet))
     return Scores(_keys_first([pd.DataFrame(tallies)]), _keys_first(events), _keys_first(strides), confusion)
 

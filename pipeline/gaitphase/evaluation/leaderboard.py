@@ -6,14 +6,20 @@ from typing import Any
 import pandas as pd
 
 from gaitphase.evaluation.benchmark import KEYS
-from gaitphase.evaluation.metrics import HEADLINE, interval, metrics, pooled, resampled
+from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE, interval, metrics, pooled, resampled
 
 OURS = "mlp"
 """Every other detector is a baseline."""
 
+RANKED_BY = ("event_f1", "ic_f1", "step_f1")
+"""The first of these that the reference allows sets the order."""
+
+WITH_INTERVALS = (*HEADLINE, *(figure for figure in BY_TURNS if figure.endswith("_f1")))
 FIRST_COLUMNS = ["detector", "split", "phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms", "event_f1"]
 COMPARISONS = ["worst_subject", "worst_event_f1", "baseline", "event_f1_gain", "event_f1_gain_lo", "event_f1_gain_hi"]
 COMPARISONS += ["mae_gain_ms", "mae_gain_ms_lo", "mae_gain_ms_hi"]
+COMPARISONS += [f"worst_{figure}" for figure in RANKED_BY[1:]]
+COMPARISONS += [f"{figure}_gain{end}" for figure in RANKED_BY[1:] for end in ("", "_lo", "_hi")]
 
 
 def summed_by(tallies: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -26,7 +32,7 @@ def figures_by(tallies: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def leaderboard(tallies: pd.DataFrame, facts: Mapping[str, Mapping[str, Any]], seed: int) -> pd.DataFrame:
-    """A row for each detector in ``facts``, whose values become columns. The best event F1 comes first.
+    """A row for each detector in ``facts``, whose values become columns. The best by its ``ranking`` comes first.
 
     Gains are over the best baseline, on the same bootstrap draws of subjects. Above zero is better in both.
     """
@@ -35,24 +41,37 @@ def leaderboard(tallies: pd.DataFrame, facts: Mapping[str, Mapping[str, Any]], s
     rows = {name: {"detector": name, **own} for name, own in facts.items()}
     for name, own in sums.items():
         rows[name] |= pooled(own).to_dict() | {"subjects": int((own["compared"] > 0).sum())}
-        for figure in HEADLINE:
+        for figure in WITH_INTERVALS:
             rows[name][f"{figure}_lo"], rows[name][f"{figure}_hi"] = interval(draws[name][figure], len(own))
-        if len(each := metrics(own)["event_f1"].dropna()):
-            rows[name] |= {"worst_subject": each.idxmin(), "worst_event_f1": each.min()}
-    columns = [*FIRST_COLUMNS, *metrics(pd.DataFrame()), *(f"{f}_{e}" for f in HEADLINE for e in ("lo", "hi"))]
-    order = ranked(pd.DataFrame(rows.values()).reindex(columns=list(dict.fromkeys(columns))))["detector"].tolist()
-    if baseline := next((name for name in order if name != OURS and pd.notna(rows[name].get("event_f1"))), None):
+    columns = [*FIRST_COLUMNS, *metrics(pd.DataFrame()), *(f"{f}_{e}" for f in WITH_INTERVALS for e in ("lo", "hi"))]
+    table = ranked(pd.DataFrame(rows.values()).reindex(columns=list(dict.fromkeys(columns))))
+    order, key = table["detector"].tolist(), ranking(table)
+    for name, own in sums.items():
+        rows[name]["ranked_by"] = key or "stride_count_error_pct"
+        if key and len(each := metrics(own)[key].dropna()):
+            rows[name] |= {"worst_subject": each.idxmin(), f"worst_{key}": each.min()}
+    if baseline := next((name for name in order if name != OURS and pd.notna(rows[name].get(key))), None):
         for name, own in sums.items():
             rows[name]["baseline"] = baseline
-            for gain, figure, sign in (("event_f1_gain", "event_f1", 1), ("mae_gain_ms", "contact_mae_ms", -1)):
+            for gain, figure, sign in ((f"{key}_gain", key, 1), ("mae_gain_ms", _timing(key), -1)):
                 rows[name][gain] = sign * (rows[name][figure] - rows[baseline][figure]) + 0.0
                 paired = sign * (draws[name][figure] - draws[baseline][figure]) + 0.0
                 rows[name][f"{gain}_lo"], rows[name][f"{gain}_hi"] = interval(paired, len(own))
     table = pd.DataFrame([rows[name] for name in order])
-    return table.reindex(columns=list(dict.fromkeys([*columns, *COMPARISONS, *table, "status", "note"])))
+    return table.reindex(columns=list(dict.fromkeys([*columns, *COMPARISONS, *table, "ranked_by", "status", "note"])))
+
+
+def ranking(table: pd.DataFrame) -> str:
+    """The F1 that a table of figures is ranked by, or nothing if the reference allows only a count of strides."""
+    return next((figure for figure in RANKED_BY if figure in table and table[figure].notna().any()), "")
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
-    """By event F1, then by timing. Without timed events, by the stride count."""
-    keys = pd.DataFrame({0: -table["event_f1"], 1: table["contact_mae_ms"], 2: table["stride_count_error_pct"].abs()})
+    """By its ``ranking``, then by timing, then by the stride count."""
+    key = ranking(table) or RANKED_BY[0]
+    keys = pd.DataFrame({0: -table[key], 1: table[_timing(key)], 2: table["stride_count_error_pct"].abs()})
     return table.loc[keys.sort_values([0, 1, 2], kind="stable").index]
+
+
+def _timing(key: str) -> str:
+    return "ic_mae_ms" if key == "ic_f1" else "contact_mae_ms"

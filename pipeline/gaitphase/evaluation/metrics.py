@@ -3,30 +3,43 @@
 import numpy as np
 import pandas as pd
 
-from gaitphase.evaluation.scoring import DURATIONS, PREFIXES
+from gaitphase.evaluation.scoring import DURATIONS, IN_TURNS, OUTSIDE_TURNS, PREFIXES, STEP
 
 RESAMPLES = 2000
-HEADLINE = ("event_f1", "phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms")
+HEADLINE = ("event_f1", "phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms", "step_f1")
+BY_TURNS = tuple(part + figure for part in (OUTSIDE_TURNS, IN_TURNS) for figure in HEADLINE)
 
 
 def metrics(tallies: pd.DataFrame) -> pd.DataFrame:
     """A row of figures for each row of tallies. A figure with nothing behind it is missing, not zero."""
+    figures = _figures(tallies, "")
+    for part in (OUTSIDE_TURNS, IN_TURNS):
+        own = _figures(tallies, part)
+        figures |= {part + figure: own[figure] for figure in HEADLINE}
+    return pd.DataFrame(figures, tallies.index)
 
-    def total(name: str) -> pd.Series:
-        return tallies[name].fillna(0.0) if name in tallies else pd.Series(0.0, tallies.index)
 
-    def ratio(above: pd.Series, below: pd.Series) -> pd.Series:
-        return above / below.where(below > 0)
+def _figures(tallies: pd.DataFrame, part: str) -> dict[str, np.ndarray]:
+    def total(name: str) -> np.ndarray:
+        return np.nan_to_num(tallies[part + name].to_numpy(float)) if part + name in tallies else np.zeros(len(tallies))
+
+    def ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+        return above / np.where(below > 0, below, np.nan)
+
+    def found(prefix: str) -> dict[str, np.ndarray]:
+        matched, missed, extra = (total(f"{prefix}_{name}") for name in ("matched", "missed", "extra"))
+        return {
+            f"{prefix}_f1": ratio(2 * matched, 2 * matched + missed + extra),
+            f"{prefix}_precision": ratio(matched, matched + extra),
+            f"{prefix}_recall": ratio(matched, matched + missed),
+        }
 
     figures = {
         "phase_accuracy": ratio(total("same_phase"), total("samples")),
         "contact_accuracy": ratio(total("same_contact"), total("samples")),
     }
     for prefix in PREFIXES.values():
-        matched, missed, extra = (total(f"{prefix}_{name}") for name in ("matched", "missed", "extra"))
-        figures[f"{prefix}_f1"] = ratio(2 * matched, 2 * matched + missed + extra)
-        figures[f"{prefix}_precision"] = ratio(matched, matched + extra)
-        figures[f"{prefix}_recall"] = ratio(matched, matched + missed)
+        figures |= found(prefix)
     for prefix in (*PREFIXES.values(), "event", *DURATIONS):
         matched = total(f"{prefix}_matched")
         bias = ratio(total(f"{prefix}_sum"), matched)
@@ -35,15 +48,16 @@ def metrics(tallies: pd.DataFrame) -> pd.DataFrame:
         figures[f"{prefix}_sd_ms"] = ratio((total(f"{prefix}_square") - matched * bias**2).clip(0), matched - 1) ** 0.5
     figures["event_f1"] = (figures["ic_f1"] + figures["to_f1"]) / 2
     figures["contact_mae_ms"] = (figures["ic_mae_ms"] + figures["to_mae_ms"]) / 2
-    figures["ae1"] = (1 - ratio(total("critical"), total("events"))).clip(0)
-    figures["ae2"] = 1 - ratio(total("non_critical"), total("events"))
-    found, true = total("detected_strides"), total("reference_strides")
-    figures["detected_strides"], figures["reference_strides"] = found, true
-    figures["in_order"] = ratio(total("in_order_strides"), found)
-    figures["stride_count_error_pct"] = 100 * ratio(found - true, true)
-    mean_s = ratio(total("detected_stride_s"), found) - ratio(total("reference_stride_s"), true)
+    figures["ae1"] = (1 - ratio(total("critical"), total("event_matched") + total("event_missed"))).clip(0)
+    # The paper divides by all events, of which it missed next to none. Here a missed one would pass for punctual.
+    figures["ae2"] = 1 - ratio(total("non_critical"), total("event_matched"))
+    detected, true = total("detected_strides"), total("reference_strides")
+    figures["detected_strides"], figures["reference_strides"] = detected, true
+    figures["in_order"] = ratio(total("in_order_strides"), detected)
+    figures["stride_count_error_pct"] = 100 * ratio(detected - true, true)
+    mean_s = ratio(total("detected_stride_s"), detected) - ratio(total("reference_stride_s"), true)
     figures["mean_stride_error_ms"] = 1000 * mean_s
-    return pd.DataFrame(figures)
+    return figures | found(STEP)
 
 
 def pooled(tallies: pd.DataFrame) -> pd.Series:

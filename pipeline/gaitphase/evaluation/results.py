@@ -19,7 +19,8 @@ _GROUPS = ("confusion", "grids", "studies")
 class Results:
     """Any table may be empty.
 
-    - ``about``: the data set's name, whether it is simulated, the split with its caveat, and counts.
+    - ``about``: the data set's name, whether it is simulated, the split with its caveat, and counts. Unless
+      an earlier release wrote them, also ``label_notes`` and the facts of ``describe_references``.
     - ``leaderboard``: a row for each detector, best first. ``untouched`` is the same without the subjects that the
       methods' defaults were chosen on, where the data set has any.
     - ``subjects`` and ``groups``: the same figures for each detector and subject, or group.
@@ -83,5 +84,6 @@ def slug(title: str) -> str:
 
 
 def _table(stored: dict[str, Any]) -> pd.DataFrame:
+    """The copy joins the columns that the conversion parted, which pandas would warn of."""
     table = pd.DataFrame(**stored)
-    return table.astype({column: float for column in table if len(table) and table[column].isna().all()})
+    return table.astype({column: float for column in table if len(table) and table[column].isna().all()}).copy()

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gaitphase.core.events import INITIAL_CONTACT, TOE_OFF, Detection, PhaseTrack, Reference, changes, event_name
+from gaitphase.core.events import INITIAL_CONTACT, TOE_OFF, Detection, PhaseTrack, Reference, changes, event_name, runs
 from gaitphase.core.phases import UNKNOWN, Scheme, common_scheme, convert
-from gaitphase.evaluation.matching import TOLERANCE_S, Matches, f1, match_events
+from gaitphase.evaluation.matching import TOLERANCE_S, Matches, critical_errors, f1, match_events, match_steps
 from gaitphase.gait.cycles import LONGEST_STRIDE_S, cycles
 
 PREFIXES = {INITIAL_CONTACT: "ic", TOE_OFF: "to"}
+STEP = "step"
+OUTSIDE_TURNS, IN_TURNS = "outside_turns_", "in_turns_"
+"""What the names of tallies and figures start with, for these parts of the scored samples."""
+
 DURATIONS = ("stride", "stance", "swing")
 ON_TIME_MS = 10.0
 """An event that is further off than this, but still matched, is one of the LMIS paper's non-critical errors."""
@@ -23,7 +27,7 @@ class Comparison:
     """``tally`` holds counts and sums. ``confusion`` has the reference in rows, in ``scheme``.
 
     ``events`` lists each event with its outcome and error. ``strides`` lists the reference's strides, with the detected
-    durations where both contacts were matched. Without a timed reference, only the tally has content.
+    durations where both contacts were matched. What the reference does not mark is missing from all of them.
     """
 
     tally: dict[str, float]
@@ -45,31 +49,51 @@ def compare(detection: Detection, reference: Reference, scored: np.ndarray, sche
         tally[f"{name}_strides"] = len(strides)
         tally[f"{name}_stride_s"] = float((strides[:, 2] - strides[:, 0]).sum() / rate_hz)
     tally["in_order_strides"] = int(in_order(detection, found_strides).sum())
-    if not reference.timed:
-        return Comparison(tally, scheme, np.zeros((len(scheme),) * 2, int), pd.DataFrame(), pd.DataFrame())
 
-    pairs = truth.phases[scored].astype(int) * len(scheme) + found.phases[scored]
-    confusion = np.bincount(pairs, minlength=len(scheme) ** 2).reshape(len(scheme), -1)
-    tally["samples"], tally["same_phase"] = len(pairs), int(np.trace(confusion))
-    tally["same_contact"] = int(confusion[:-1, :-1].sum() + confusion[-1, -1])
+    matches = _matches(found, truth, reference, scored, rate_hz)
+    parts = {"": scored}
+    if reference.turning is not None:
+        parts |= {OUTSIDE_TURNS: scored & ~reference.turning, IN_TURNS: scored & reference.turning}
+    for part, mask in parts.items():
+        tally[f"{part}compared"] = int(mask.sum())
+        if reference.has_phases:
+            tally[f"{part}samples"] = int(mask.sum())
+            tally[f"{part}same_phase"] = int((found.phases == truth.phases)[mask].sum())
+        for name, prefix in (PREFIXES | {STEP: STEP}).items():
+            if name in matches:
+                _add_matches(tally, part + prefix, matches[name].within(mask), rate_hz)
 
-    found_events, tables = _events(found), []
-    matches = {name: match_events(at, found_events[name], rate_hz, scored) for name, at in _events(truth).items()}
-    for name, match in matches.items():
-        errors_ms = (match.detected - match.reference) * 1000 / rate_hz
-        tables.append(_event_table(name, match, errors_ms, rate_hz))
-        tally["events"] += len(match.reference) + len(match.missed)
-        # An event that is too late shows as one missed and one extra, but is one error.
-        tally["critical"] += max(len(match.missed), len(match.extra))
-        tally["non_critical"] += int((np.abs(errors_ms) > ON_TIME_MS + 1e-6).sum())
-        _add_errors(tally, "event", errors_ms)
-        if prefix := PREFIXES.get(name):
-            _add_errors(tally, prefix, errors_ms)
-            tally[f"{prefix}_missed"], tally[f"{prefix}_extra"] = len(match.missed), len(match.extra)
+    confusion = np.zeros((len(scheme),) * 2, int)
+    if INITIAL_CONTACT not in matches:
+        return Comparison(tally, scheme, confusion, pd.DataFrame(), pd.DataFrame())
     table = _stride_table(true_strides, cycles(found), matches[INITIAL_CONTACT], rate_hz)
+    if reference.has_phases:
+        pairs = truth.phases[scored].astype(int) * len(scheme) + found.phases[scored]
+        confusion = np.bincount(pairs, minlength=len(scheme) ** 2).reshape(len(scheme), -1)
+        tally["same_contact"] = int(confusion[:-1, :-1].sum() + confusion[-1, -1])
+        for match in matches.values():
+            _add_matches(tally, "event", match, rate_hz)
+            tally["critical"] += critical_errors(match, rate_hz, scored)
+            tally["non_critical"] += int((np.abs(_errors_ms(match, rate_hz)) > ON_TIME_MS + 1e-6).sum())
+    else:
+        table[[column for column in table if column.endswith(("stance_s", "swing_s"))]] = np.nan
     for name in DURATIONS:
         _add_errors(tally, name, 1000 * (table[f"{name}_s"] - table[f"reference_{name}_s"]).dropna().to_numpy())
-    return Comparison(tally, scheme, confusion, pd.concat(tables, ignore_index=True), table)
+    events = pd.concat([_event_table(name, match, rate_hz) for name, match in matches.items()], ignore_index=True)
+    return Comparison(tally, scheme, confusion, events, table)
+
+
+def _matches(
+    found: PhaseTrack, truth: PhaseTrack, reference: Reference, scored: np.ndarray, rate_hz: float
+) -> dict[str, Matches]:
+    """By the name of each event that the reference really marks."""
+    if reference.marks == "steps":
+        return {STEP: match_steps(runs(truth.phases == truth.scheme.swing), found.initial_contacts, scored)}
+    if not reference.timed:
+        return {}
+    marked = _events(truth) if reference.has_phases else {INITIAL_CONTACT: truth.initial_contacts}
+    detected = _events(found)
+    return {name: match_events(at, detected[name], rate_hz, scored) for name, at in marked.items()}
 
 
 def event_quality(pairs: Sequence[tuple[PhaseTrack, PhaseTrack, np.ndarray]], rate_hz: float) -> float:
@@ -118,6 +142,16 @@ def scored_strides(track: PhaseTrack, scored: np.ndarray, rate_hz: float) -> np.
     return strides[scored[start] & (unscored[start] == unscored[stop]) & (stop - start <= LONGEST_STRIDE_S * rate_hz)]
 
 
+def _errors_ms(match: Matches, rate_hz: float) -> np.ndarray:
+    return (match.detected - match.reference) * 1000 / rate_hz
+
+
+def _add_matches(tally: dict[str, float], prefix: str, match: Matches, rate_hz: float) -> None:
+    _add_errors(tally, prefix, _errors_ms(match, rate_hz))
+    tally[f"{prefix}_missed"] += len(match.missed)
+    tally[f"{prefix}_extra"] += len(match.extra)
+
+
 def _add_errors(tally: dict[str, float], prefix: str, errors_ms: np.ndarray) -> None:
     tally[f"{prefix}_matched"] += len(errors_ms)
     tally[f"{prefix}_sum"] += float(errors_ms.sum())
@@ -125,14 +159,14 @@ def _add_errors(tally: dict[str, float], prefix: str, errors_ms: np.ndarray) -> 
     tally[f"{prefix}_square"] += float((errors_ms**2).sum())
 
 
-def _event_table(name: str, match: Matches, errors_ms: np.ndarray, rate_hz: float) -> pd.DataFrame:
+def _event_table(name: str, match: Matches, rate_hz: float) -> pd.DataFrame:
     counts = [len(match.reference), len(match.missed), len(match.extra)]
     return pd.DataFrame(
         {
             "event": name,
             "time_s": np.concatenate([match.reference, match.missed, match.extra]) / rate_hz,
             "outcome": np.repeat(["matched", "missed", "extra"], counts),
-            "error_ms": np.concatenate([errors_ms, np.full(counts[1] + counts[2], np.nan)]),
+            "error_ms": np.concatenate([_errors_ms(match, rate_hz), np.full(counts[1] + counts[2], np.nan)]),
         }
     )
 

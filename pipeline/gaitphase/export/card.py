@@ -7,25 +7,33 @@ from pathlib import Path
 from typing import Any
 
 from gaitphase.core.files import write_text
+from gaitphase.evaluation.coverage import describe_coverage
+from gaitphase.evaluation.references import CIRCULAR
+from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
 from gaitphase.export.checks import describe_checks
 from gaitphase.export.folder import describe
 from gaitphase.export.model import Model
 from gaitphase.export.templating import render
 
 FIGURES = {
-    ("detector", "phase_accuracy"): "Phase accuracy",
-    ("detector", "ic_f1"): "Initial contact, F1",
-    ("detector", "ic_mae_ms"): "Initial contact, mean absolute error in ms",
-    ("detector", "to_f1"): "Toe-off, F1",
-    ("detector", "to_mae_ms"): "Toe-off, mean absolute error in ms",
-    ("gate", "accuracy"): "Gate accuracy",
-    ("gate", "walking_f1"): "Gate, F1 for walking",
+    "phase_accuracy": "Phase accuracy",
+    "ic_f1": "Initial contact, F1",
+    "ic_mae_ms": "Initial contact, mean absolute error in ms",
+    "to_f1": "Toe-off, F1",
+    "to_mae_ms": "Toe-off, mean absolute error in ms",
+    "step_f1": "Steps, F1",
+    "step_precision": "Steps, precision",
+    "step_recall": "Steps, recall",
 }
+GATE_FIGURES = {"accuracy": "Gate accuracy", "walking_f1": "Gate, F1 for walking"}
 
 
 def write_card(model: Model, folder: Path, checks: Mapping[str, Any]) -> None:
     manifest = describe(model)
-    values = {name: (manifest["scores"].get(part) or {}).get(key) for (part, key), name in FIGURES.items()}
+    scores = manifest["scores"]
+    row = scores.get("detector") or {}
+    remarks = [*scores.get("reference_caveats", ()), describe_coverage(row, scores.get("unscored_activities", ()))]
+    remarks += [f"These scores are circular: it reads {what}." for column, what in CIRCULAR.items() if row.get(column)]
     parts = ([model.detector.name] if model.detector else []) + (["activity gate"] if model.gate else [])
     text = render(
         "README.md",
@@ -33,10 +41,23 @@ def write_card(model: Model, folder: Path, checks: Mapping[str, Any]) -> None:
         manifest=manifest,
         gate=model.gate,
         data=manifest["training_data"],
-        scores=manifest["scores"],
-        figures=[(name, value) for name, value in values.items() if isinstance(value, Real) and math.isfinite(value)],
+        scores=scores,
+        remarks=[remark for remark in remarks if remark],
+        figures=_figures(row, FIGURES) | _figures(scores.get("gate") or {}, GATE_FIGURES),
         files=[path.name for path in folder.iterdir()],
         replay=checks["replay"],
         lines=describe_checks(checks),
     )
     write_text(folder / "README.md", text)
+
+
+def _figures(row: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, str]:
+    """Each figure that the row has, with its interval and its values by turns."""
+    known = {key: f"{value:.3f}" for key, value in row.items() if isinstance(value, Real) and math.isfinite(value)}
+    figures = {}
+    for key in (key for key in names if key in known):
+        interval = f" (95 % interval {known[f'{key}_lo']} to {known[f'{key}_hi']})" if f"{key}_lo" in known else ""
+        parts = {"without turns": OUTSIDE_TURNS + key, "inside turns": IN_TURNS + key}
+        turns = "".join(f"; {part} {known[column]}" for part, column in parts.items() if column in known)
+        figures[names[key]] = known[key] + interval + turns
+    return figures

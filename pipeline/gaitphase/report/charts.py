@@ -65,7 +65,7 @@ class Tracks:
     @property
     def band_legend(self) -> dict[str, str]:
         """A label for each colour. Phases that share one are named together."""
-        names: dict[str, dict[str, None]] = {colour: {} for colour in colours.PHASES.values()}
+        names: dict[str, dict[str, None]] = {colour: {} for colour in (*colours.PHASES.values(), colours.MARK)}
         for _, bands in self.lanes:
             for band in bands:
                 if band.colour in names and len(band.spans):

@@ -15,6 +15,9 @@ PHASES = {
 
 SERIES = ("#332288", "#44AA99", "#CC6677", "#999933", "#882255", "#117733", "#AA4499", "#DDCC77")
 SIDES = {"left": SERIES[0], "right": SERIES[1], "": SERIES[0]}
+MARK = SERIES[5]
+"""For the contacts or steps of a reference that has no phases."""
+
 ALERT, ACTIVITY = SERIES[2], "#A39CCB"
 INK, MUTED, GRID = "#1F2733", "#647082", "#E9ECF0"
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gaitphase.core import channels as ch
-from gaitphase.core.events import PhaseTrack, runs
+from gaitphase.core.events import PhaseTrack, Reference, runs
 from gaitphase.core.recording import Recording
 from gaitphase.report import colours
 from gaitphase.report.charts import Band, Plot, Series, Tracks
@@ -13,6 +13,7 @@ from gaitphase.report.words import spoken
 
 EXCERPT_S, VIEW_S = 30.0, 5.0
 MOST_POINTS = 3000
+CONTACT_MARK_S = 0.03
 ZOOM_HINT = "Drag or use the tools to zoom, and double-click for the whole excerpt."
 _AXES = {"x": "forward", "y": "left", "z": "up"}
 
@@ -72,7 +73,14 @@ def excerpt(
 
 
 def _bands(track: PhaseTrack, start: int, stop: int, rate_hz: float) -> list[Band]:
+    """A reference without phases shows what it marks, and never its nominal swing."""
     phases = track.phases[start:stop]
+    if isinstance(track, Reference) and track.marks == "steps":
+        return [Band("marked step", colours.MARK, (runs(phases == track.scheme.swing) + start) / rate_hz)]
+    if isinstance(track, Reference) and track.marks == "contacts":
+        at = track.initial_contacts
+        at_s = at[track.scored[at] & (at >= start) & (at < stop)] / rate_hz
+        return [Band("marked contact", colours.MARK, np.column_stack([at_s, at_s + CONTACT_MARK_S]))]
     return [
         Band(spoken(name), colours.PHASES[name], (runs(phases == i) + start) / rate_hz)
         for i, name in enumerate(track.scheme.phases)

@@ -4,10 +4,9 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
-
 from gaitphase.core.files import atomic
 from gaitphase.core.recording import Recording
+from gaitphase.evaluation.leaderboard import ranking
 from gaitphase.evaluation.results import Results, slug
 from gaitphase.report import run_charts as charts
 from gaitphase.report.run_walks import example_walks
@@ -34,7 +33,8 @@ def save_pictures(results: Results, recordings: Sequence[Recording], folder: Pat
     for position, (title, table) in enumerate(results.studies.items(), 1):
         pictures[f"study_{position}_{slug(title)[:60]}"] = charts.study_plots(title, table)
     source = "SIMULATED data" if about["simulated"] else f"Data: {clip(about['dataset'], 40)}"
-    with_intervals = results.leaderboard.get("event_f1_lo", pd.Series()).notna().any()
+    source += ", model-labelled" if about.get("model_labelled") else ""
+    with_intervals = (key := ranking(results.leaderboard)) and results.leaderboard[f"{key}_lo"].notna().any()
     bars = {"leaderboard": "Bars are 95 % intervals, by bootstrap over subjects."} if with_intervals else {}
     with rc_context(still.STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # users' scripts

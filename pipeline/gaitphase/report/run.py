@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gaitphase.core.recording import Recording
+from gaitphase.evaluation.leaderboard import ranking
+from gaitphase.evaluation.references import run_caveats
 from gaitphase.evaluation.results import Results
 from gaitphase.report import run_charts as charts
 from gaitphase.report import run_tables as tables
@@ -12,9 +14,10 @@ from gaitphase.report.blocks import Block, Choice, Command, Folded, frame_table
 from gaitphase.report.excerpts import VIEW_S
 from gaitphase.report.page import render
 from gaitphase.report.run_walks import example_walks, walk, worst_strides
-from gaitphase.report.verdict import is_timed, scored, verdict
-from gaitphase.report.words import count, duration
+from gaitphase.report.verdict import scored, verdict
+from gaitphase.report.words import clip, count, duration
 
+LONGEST_WARNING = 2000
 SPLITS = {
     "subject": "folds split by subject",
     "trial": "folds split by trial",
@@ -50,7 +53,7 @@ def run_report(results: Results, recordings: Sequence[Recording], command: str) 
         title=about["dataset"],
         facts=facts,
         simulated=about["simulated"],
-        warnings=[about["caveat"]],
+        warnings=[clip(text, LONGEST_WARNING) for text in run_caveats(about)],
         headline=verdict(results),
         sections=sections,
     )
@@ -62,17 +65,21 @@ def _leaderboard(results: Results) -> list[Block]:
         return blocks
     board = scored(everyone)
     if len(board):
-        timed = is_timed(board)
-        note = tables.DEFINITIONS if timed else ""
-        if board["event_f1_lo"].notna().any():
+        key = ranking(board)
+        note = tables.DEFINITIONS.get(key, "")
+        if key and board[f"{key}_lo"].notna().any():
             note = f"Small figures and bars are 95 % intervals, by bootstrap over subjects. {note}"
-        blocks += [tables.leaderboard_table(board, timed, note=note), *charts.leaderboard_plots(results)]
-        if timed:
-            blocks.append(Folded("Stride figures, Ae1 and Ae2", [tables.detail_table(board)]))
+        blocks += [tables.leaderboard_table(board, note=note), *tables.turn_tables(board)]
+        blocks += charts.leaderboard_plots(results)
+        if key:
+            title = "Stride figures" + (", Ae1 and Ae2" if board["ae1"].notna().any() else "")
+            blocks.append(Folded(title, [tables.detail_table(board)]))
         if len(fresh := scored(results.untouched)):
             title = f"Only the {count(fresh['subjects'].max(), 'subject')} on whom no default was chosen"
             note = "The methods' defaults were chosen on the other subjects, so this is the stricter test."
-            blocks.append(tables.leaderboard_table(fresh, timed, title, note))
+            blocks.append(tables.leaderboard_table(fresh, title, note))
+            if turns := tables.turn_tables(fresh):
+                blocks.append(Folded("These subjects without turns, and inside them", turns))
     if len(rest := everyone.drop(board.index)):
         reasons = rest.reindex(columns=["detector", "status", "note"]).rename(columns={"note": "reason"})
         blocks.append(frame_table(reasons, "Not ranked"))
@@ -106,12 +113,12 @@ def _timing(results: Results) -> list[Block]:
 
 
 def _subjects(results: Results) -> list[Block]:
-    timed = is_timed(results.leaderboard)
+    ranked_by = ranking(results.leaderboard)
     options: dict[str, list[Block]] = {}
     for key, table in (("group", results.groups), ("subject", results.subjects)):
         for name, own in _each(results, table):
             if len(own) > 1:
-                options.setdefault(name, []).append(tables.breakdown_table(own, key, timed))
+                options.setdefault(name, []).append(tables.breakdown_table(own, key, ranked_by))
     return [Choice(options)] if options else []
 
 

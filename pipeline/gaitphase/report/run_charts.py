@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from gaitphase.core.events import INITIAL_CONTACT, TOE_OFF
+from gaitphase.evaluation.leaderboard import ranking
 from gaitphase.evaluation.results import Results
 from gaitphase.evaluation.scoring import DURATIONS
 from gaitphase.report import colours
 from gaitphase.report.charts import Confusion, Plot, Series, Values, row_plot, thinned
-from gaitphase.report.verdict import is_timed, scored
-from gaitphase.report.words import heading, number, spoken
+from gaitphase.report.verdict import scored
+from gaitphase.report.words import FIGURES, heading, number, spoken
 
 MAIN_EVENTS = {"ic": INITIAL_CONTACT, "to": TOE_OFF}
 CURVES = {"calibration_s": "calibration (s)", "rate_hz": "rate (Hz)", "components": "principal components"}
@@ -25,7 +26,7 @@ def leaderboard_plots(results: Results) -> list[Plot]:
     if board.empty:
         return []
     names = board["detector"].tolist()
-    if not is_timed(board):
+    if not (key := ranking(board)):
         counts, times = {"": [board["stride_count_error_pct"]]}, {"": [board["mean_stride_error_ms"]]}
         return [
             row_plot("Stride count", "error (%)", names, counts, levels=[0]),
@@ -35,15 +36,14 @@ def leaderboard_plots(results: Results) -> list[Plot]:
     def ranged(name: str) -> list[Values]:
         return [board[name], board[f"{name}_lo"], board[f"{name}_hi"]]
 
-    errors = {spoken(event): ranged(f"{prefix}_mae_ms") for prefix, event in MAIN_EVENTS.items()}
-    plots = [
-        row_plot("Events found", "event F1", names, {"": ranged("event_f1")}),
-        row_plot("Timing", "mean absolute error (ms)", names, errors, levels=[0]),
-    ]
-    if len(board) > 1 and board["event_f1_gain_lo"].notna().any():
-        title, gains = f"Paired with {board['baseline'].iloc[0]}", {"": ranged("event_f1_gain")}
+    plots = [row_plot("Steps found" if key == "step_f1" else "Events found", FIGURES[key], names, {"": ranged(key)})]
+    if marked := {prefix: event for prefix, event in MAIN_EVENTS.items() if board[f"{prefix}_f1"].notna().any()}:
+        errors = {spoken(event): ranged(f"{prefix}_mae_ms") for prefix, event in marked.items()}
+        plots.append(row_plot("Timing", "mean absolute error (ms)", names, errors, levels=[0]))
+    if len(board) > 1 and board[f"{key}_gain_lo"].notna().any():
+        title, gains = f"Paired with {board['baseline'].iloc[0]}", {"": ranged(f"{key}_gain")}
         note = "A bar that reaches zero is too close to call."
-        plots.append(row_plot(title, "gain in event F1", names, gains, levels=[0], note=note))
+        plots.append(row_plot(title, f"gain in {FIGURES[key]}", names, gains, levels=[0], note=note))
     return plots
 
 
@@ -83,7 +83,8 @@ def timing_plots(events: pd.DataFrame) -> list[Plot]:
 
 
 def _main_spreads(events: pd.DataFrame, key: str, rows: list[str]) -> dict[str, list[Values]]:
-    return {spoken(name): _spread(events[events["event"] == name], key, rows) for name in MAIN_EVENTS.values()}
+    each = {name: events[events["event"] == name] for name in MAIN_EVENTS.values()}
+    return {spoken(name): _spread(own, key, rows) for name, own in each.items() if len(own)}
 
 
 def _spread(events: pd.DataFrame, key: str, rows: list[str]) -> list[Values]:

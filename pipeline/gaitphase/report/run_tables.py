@@ -4,19 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from gaitphase.evaluation.matching import TOLERANCE_S
+from gaitphase.evaluation.coverage import by_turns, describe_coverage
+from gaitphase.evaluation.leaderboard import ranking
+from gaitphase.evaluation.matching import MISTIMED_S, TOLERANCE_S
 from gaitphase.evaluation.scoring import DURATIONS, ON_TIME_MS
 from gaitphase.report.blocks import MOST_ROWS, Cell, Table
-from gaitphase.report.words import LONGEST_LABEL, MISSING, clip, column_text, number, span, spoken
+from gaitphase.report.words import FIGURES, LONGEST_LABEL, MISSING, clip, column_text, number, span, spoken
 
-FIGURES = {
-    "event_f1": "event F1",
-    "ic_f1": "contact F1",
-    "to_f1": "toe-off F1",
-    "ic_mae_ms": "contact MAE (ms)",
-    "to_mae_ms": "toe-off MAE (ms)",
-    "phase_accuracy": "phase accuracy",
-}
 COUNTS = {
     "detected_strides": "strides found",
     "reference_strides": "strides in reference",
@@ -30,36 +24,52 @@ DETAILS = {
     "ae1": "Ae1",
     "ae2": "Ae2",
 }
-DEFINITIONS = (
-    f"Event F1 is the mean of the F1 of initial contacts and of toe-offs, matched within {1000 * TOLERANCE_S:.0f} ms. "
-    "MAE is the mean absolute error of the matched ones. Phase accuracy is comparable only for the same number of "
-    "phases."
-)
+_MATCHED = f"matched within {1000 * TOLERANCE_S:.0f} ms. MAE is the mean absolute error of the matched ones."
+DEFINITIONS = {
+    "event_f1": f"Event F1 is the mean of the F1 of initial contacts and of toe-offs, {_MATCHED} "
+    "Phase accuracy is comparable only for the same number of phases.",
+    "ic_f1": f"Initial contacts are {_MATCHED}",
+    "step_f1": "Recall is the share of marked steps that hold exactly one detected contact, and precision the share of "
+    "detected contacts that are alone in a marked step.",
+}
+"""By the figure that the leaderboard is ranked by."""
 
 
-def leaderboard_table(board: pd.DataFrame, timed: bool, title: str = "", note: str = "") -> Table:
+def leaderboard_table(board: pd.DataFrame, title: str = "", note: str = "") -> Table:
+    key = ranking(board)
     columns: dict[str, Sequence[Cell | str]] = {
         "detector": [Cell(row["detector"], _words(row, "note")) for _, row in board.iterrows()]
     }
-    paired = {"event_f1_gain": f"gain over {board['baseline'].iloc[0]}"} if len(board) > 1 else {}
-    columns |= _figures(board, {"event_f1": "", **paired, **FIGURES} if timed else COUNTS)
+    paired = {f"{key}_gain": f"gain over {board['baseline'].iloc[0]}"} if len(board) > 1 else {}
+    columns |= _figures(board, {key: "", **paired, **FIGURES} if key else COUNTS)
     for heading in columns.keys() & paired.values():
         rows = zip(board["detector"] == board["baseline"], columns[heading], strict=True)
         columns[heading] = [MISSING if is_baseline else cell for is_baseline, cell in rows]
-    if timed and "phases_compared" in board:
+    if "phases_compared" in board and board["phase_accuracy"].notna().any():
         columns["phases"] = [number(value, 0) for value in board["phases_compared"]]
-    if timed and board["subjects"].max() > 1:
-        worst = zip(board["worst_event_f1"], board["worst_subject"], strict=True)
+    if key and board["subjects"].max() > 1:
+        worst = zip(board[f"worst_{key}"], board["worst_subject"], strict=True)
         columns["worst subject's F1"] = [Cell(number(f1), clip(name, LONGEST_LABEL)) for f1, name in worst]
-    return Table(columns, ["detector"], title, note)
+    return Table(columns, ["detector"], title, f"{describe_coverage(board.iloc[0])} {note}".strip())
+
+
+def turn_tables(board: pd.DataFrame) -> list[Table]:
+    """The figures without turns and inside them, where the reference marks any."""
+    return [
+        Table({"detector": own["detector"].tolist(), **_figures(own, FIGURES)}, ["detector"], title)
+        for title, own in by_turns(board).items()
+    ]
 
 
 def detail_table(board: pd.DataFrame) -> Table:
     note = (
-        "Over the starts of all phases, Ae1 is one minus the share of missed or extra events, "
-        f"and Ae2 one minus the share that were found but more than {ON_TIME_MS:g} ms off."
+        "Over the starts of all phases, Ae1 is one minus the critical errors for each event of the reference. A missed "
+        f"event is one error, and so is a false one, but the two count once if they are within {1000 * MISTIMED_S:.0f} "
+        f"ms of each other. Ae2 is the share of the matched events that are at most {ON_TIME_MS:g} ms off, and is "
+        "missing if none matched."
     )
-    return Table({"detector": board["detector"].tolist(), **_figures(board, COUNTS | DETAILS)}, ["detector"], note=note)
+    columns = {"detector": board["detector"].tolist(), **_figures(board, COUNTS | DETAILS)}
+    return Table(columns, ["detector"], note=note if board["ae1"].notna().any() else "")
 
 
 def cost_table(board: pd.DataFrame, timing_us: Mapping[str, float]) -> Table:
@@ -77,12 +87,13 @@ def cost_table(board: pd.DataFrame, timing_us: Mapping[str, float]) -> Table:
     return Table(columns, ["detector", "reads", "causal"], "Size and cost", note)
 
 
-def breakdown_table(figures: pd.DataFrame, key: str, timed: bool) -> Table:
+def breakdown_table(figures: pd.DataFrame, key: str, ranked_by: str) -> Table:
     """One detector's subjects or groups, the worst first."""
-    quality = figures["event_f1"] if timed else -figures["stride_count_error_pct"].abs()
+    quality = figures[ranked_by] if ranked_by else -figures["stride_count_error_pct"].abs()
     shown = figures.loc[quality.sort_values(kind="stable").index[:MOST_ROWS]]
     note = f"The worst {len(shown)} of {len(figures):,}." if len(shown) < len(figures) else ""
-    return Table({key: column_text(shown[key]), **_figures(shown, FIGURES if timed else COUNTS)}, [key], note=note)
+    headings = (FIGURES if ranked_by else COUNTS) | {"scored_share": "share of samples scored"}
+    return Table({key: column_text(shown[key]), **_figures(shown, headings)}, [key], note=note)
 
 
 def event_table(events: pd.DataFrame) -> Table:
@@ -104,7 +115,9 @@ def stride_table(worst: pd.DataFrame, names: list[str], note: str) -> Table:
         "stride (s)": [number(value, 2) for value in worst["reference_stride_s"]],
     }
     for name in DURATIONS:
-        columns[f"{name} error (ms)"] = ["not found" if pd.isna(e) else number(e, 0, True) for e in worst[name]]
+        if (marked := worst[f"reference_{name}_s"].notna()).any():
+            errors = ["not found" if pd.isna(error) else number(error, 0, True) for error in worst[name]]
+            columns[f"{name} error (ms)"] = [e if known else MISSING for e, known in zip(errors, marked, strict=True)]
     return Table(columns, ["recording", "side"], note=note)
 
 

@@ -1,6 +1,7 @@
 """Which walks and strides of a benchmark are worth a look."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -64,9 +65,11 @@ def walk(
     """One foot's signals, with a lane for the reference and for each detector."""
     recording, side = recordings[foot[0]], foot[1]
     lanes: dict[str, PhaseTrack] = {}
-    if (reference := recording.reference.get(side)) and reference.timed:
-        lanes["reference"] = PhaseTrack(reference.scheme, np.where(reference.scored, reference.phases, UNKNOWN))
-        note += " The reference is blank where it is not scored."
+    if (reference := recording.reference.get(side)) and (reference.timed or reference.marks == "steps"):
+        lane = "model-labelled" if reference.model else "reference"
+        lanes[lane] = replace(reference, phases=np.where(reference.scored, reference.phases, UNKNOWN))
+        only = "" if reference.marks == "phases" else f" marks only {reference.marks}, and"
+        note += f" The reference{only} is blank where it is not scored."
     lanes |= {name: results.detections[name][foot] for name in _ranked(results) if foot in results.detections[name]}
     title = recording.name + (f", {side} foot" if recording.side_known else "")
     return excerpt(recording, side, lanes, start_s, title=title, note=note, length_s=length_s)

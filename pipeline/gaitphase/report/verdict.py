@@ -4,9 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
+from gaitphase.evaluation.coverage import describe_coverage
+from gaitphase.evaluation.leaderboard import RANKED_BY, ranking
+from gaitphase.evaluation.references import CIRCULAR
 from gaitphase.evaluation.results import Results
+from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
 from gaitphase.report.blocks import Cell, Headline
-from gaitphase.report.words import clip, count, heading, number, span
+from gaitphase.report.words import FIGURES, clip, count, heading, number, span
 
 FEWEST_SUBJECTS = 5
 """A bootstrap over fewer people gives intervals that are too narrow to declare a winner by."""
@@ -19,23 +23,22 @@ def scored(board: pd.DataFrame) -> pd.DataFrame:
     """The rows that have a figure to be ranked by."""
     if board.empty:
         return board
-    return board[board["event_f1"].notna() | board["stride_count_error_pct"].notna()]
-
-
-def is_timed(board: pd.DataFrame) -> bool:
-    return bool(len(board) and board["event_f1"].notna().any())
+    return board[board.reindex(columns=[*RANKED_BY, "stride_count_error_pct"]).notna().any(axis=1)]
 
 
 def verdict(results: Results) -> Headline:
     board = scored(results.leaderboard)
-    if is_timed(board):
-        headline = _by_events(board)
-        if len(board) > 1 and is_timed(fresh := scored(results.untouched)):
-            who = f"the {count(fresh['subjects'].max(), 'subject')} on whom no default was chosen"
-            return replace(headline, sentences=[*headline.sentences, f"For only {who}: {_by_events(fresh).title}."])
-        return headline
     if len(board):
-        return _by_count(board)
+        first, headline = board.iloc[0], _by_f1(board) if ranking(board) else _by_count(board)
+        unscored = results.about.get("unscored_activities", ())
+        more = [_turns(first, ranking(board)), clip(describe_coverage(first, unscored))]
+        if len(board) > 1 and ranking(fresh := scored(results.untouched)):
+            who = f"the {count(fresh['subjects'].max(), 'subject')} on whom no default was chosen"
+            more.append(f"For only {who}: {_by_f1(fresh).title}.")
+        title = headline.title + (
+            ", against a model-labelled reference" if _marked(board, "model_labelled").any() else ""
+        )
+        return replace(headline, title=title, sentences=[*headline.sentences, *filter(None, more)])
     if len(results.gate):
         return _by_gate(results.gate)
     ran = len(results.detections) > 0
@@ -43,17 +46,18 @@ def verdict(results: Results) -> Headline:
     return Headline("No detector was scored", [why + (" Its studies are below." if results.studies else "")])
 
 
-def _by_events(board: pd.DataFrame) -> Headline:
-    board = board[board["event_f1"].notna()]
+def _by_f1(board: pd.DataFrame) -> Headline:
+    key = ranking(board)
+    board, label = board[board[key].notna()], FIGURES[key]
     first = board.iloc[0]
     name, people = first["detector"], int(first["subjects"])
-    figures = {f"Event F1 of {name}": _figure(first, "event_f1", 3, "")}
+    figures = {f"{label[0].upper()}{label[1:]} of {name}": _figure(first, key, 3, "")}
     if len(board) == 1:
         title, sentences = f"{name} is the only detector that was scored", []
     else:
         second = board.iloc[1]
         rival = second["detector"]
-        lead, low, high = _lead(first, second, "event_f1_gain")
+        lead, low, high = _lead(first, second, f"{key}_gain")
         digits = 3 if min(abs(value) or 1 for value in (lead, low, high)) >= 0.005 else 4
         if pd.isna(low):
             title = f"{name} leads, on one person" if lead > 0 else f"{name} and {rival} tie, on one person"
@@ -65,15 +69,19 @@ def _by_events(board: pd.DataFrame) -> Headline:
             title = f"{name} wins" if people >= FEWEST_SUBJECTS else f"{name} leads, on only {people} people"
             sure = f"The paired 95 % interval, {span(low, high, digits, True)}, is above zero."
         gap = f"is {number(lead, digits)} above" if lead > 0 else "equals"
-        sentences = [f"The event F1 of {name} {gap} that of {rival}, the runner-up. {sure}", _timing(first, second)]
+        sentences = [f"The {label} of {name} {gap} that of {rival}, the runner-up. {sure}", _timing(first, second)]
         figures[f"Lead over {rival}"] = Cell(number(lead, digits, True), span(low, high, digits, True))
     if 1 < people < FEWEST_SUBJECTS:
         sentences.append(f"Intervals from {people} people are too narrow to rely on.")
-    sentences.append(_circularity(board))
-    figures["Initial contact error"] = _figure(first, "ic_mae_ms", 1, " ms")
-    figures["Toe-off error"] = _figure(first, "to_mae_ms", 1, " ms")
+    sentences += [_circularity(board, column, key) for column in CIRCULAR]
+    if key == "step_f1":
+        figures |= {part.capitalize(): Cell(number(first[f"step_{part}"])) for part in ("precision", "recall")}
+    else:
+        figures["Initial contact error"] = _figure(first, "ic_mae_ms", 1, " ms")
+    if key == "event_f1":
+        figures["Toe-off error"] = _figure(first, "to_mae_ms", 1, " ms")
     if people > 1:
-        figures["F1 on its worst subject"] = Cell(number(first["worst_event_f1"]), clip(first["worst_subject"], 60))
+        figures["F1 on its worst subject"] = Cell(number(first[f"worst_{key}"]), clip(first["worst_subject"], 60))
     return Headline(title, [sentence for sentence in sentences if sentence], figures)
 
 
@@ -97,15 +105,31 @@ def _timing(first: pd.Series, second: pd.Series) -> str:
     return f"Of the two, {better} times its events {number(lead, 1)} ms closer to the reference{sure}."
 
 
-def _circularity(board: pd.DataFrame) -> str:
-    reads = board.get("reads_reference_force", pd.Series(False, board.index)).eq(True)
+def _turns(first: pd.Series, key: str) -> str:
+    if pd.isna(inside := first.get(IN_TURNS + key)):
+        return ""
+    return (
+        f"The {FIGURES[key]} of {first['detector']} is {number(first[key])} with turns, "
+        f"{number(first[OUTSIDE_TURNS + key])} without them, and {number(inside)} inside them."
+    )
+
+
+def _circularity(board: pd.DataFrame, column: str, key: str) -> str:
+    reads = _marked(board, column)
     if not reads.iloc[0]:
         return ""
-    sentence = f"{board['detector'].iloc[0]} reads the force sensors that made the reference, which flatters it."
-    if reads.all():
-        return sentence if len(board) == 1 else "All scored detectors read the force sensors that made the reference."
-    best = board[~reads].iloc[0]
-    return f"{sentence} The best that does not is {best['detector']}, with event F1 {number(best['event_f1'])}."
+    if reads.all() and len(board) > 1:
+        return f"All scored detectors read {CIRCULAR[column]}, so their scores are circular."
+    sentence = f"{board['detector'].iloc[0]} reads {CIRCULAR[column]}, which is circular and flatters it."
+    others = board[~pd.concat([_marked(board, name) for name in CIRCULAR], axis=1).any(axis=1)]
+    if others.empty:
+        return sentence
+    best = others.iloc[0]
+    return f"{sentence} The best that does not is {best['detector']}, with {FIGURES[key]} {number(best[key])}."
+
+
+def _marked(board: pd.DataFrame, column: str) -> pd.Series:
+    return board.get(column, pd.Series(False, board.index)).eq(True)
 
 
 def _figure(row: pd.Series, name: str, digits: int, unit: str) -> Cell:

@@ -9,6 +9,17 @@ MISSING = "–"
 LONGEST_TEXT = 400
 LONGEST_LABEL = 24
 UNITS = {"s": "s", "ms": "ms", "hz": "Hz", "pct": "%", "spm": "steps/min", "dps": "deg/s", "deg": "deg"}
+FIGURES = {
+    "event_f1": "event F1",
+    "ic_f1": "contact F1",
+    "to_f1": "toe-off F1",
+    "ic_mae_ms": "contact MAE (ms)",
+    "to_mae_ms": "toe-off MAE (ms)",
+    "phase_accuracy": "phase accuracy",
+    "step_f1": "step F1",
+    "step_precision": "step precision",
+    "step_recall": "step recall",
+}
 _ABBREVIATIONS = ("f1", "mae", "sd", "auc", "cv", "ic")
 
 

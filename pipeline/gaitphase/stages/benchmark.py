@@ -1,22 +1,25 @@
 """Benchmark: run every detector on samples that it did not learn from, and score them all alike."""
 
 import time
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gaitphase.core import channels as ch
 from gaitphase.core.files import write_csv, write_json
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import parameters
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.audit import find_problems
 from gaitphase.evaluation.benchmark import Detections, Scores, describe_channels, score_all, why_skipped
+from gaitphase.evaluation.coverage import SHARES, coverage, shares, with_shares
 from gaitphase.evaluation.gate import activity_confusion, gate_figures
-from gaitphase.evaluation.leaderboard import figures_by, leaderboard
-from gaitphase.evaluation.metrics import HEADLINE
+from gaitphase.evaluation.held_out import ByFold
+from gaitphase.evaluation.leaderboard import figures_by, leaderboard, ranking
+from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE
+from gaitphase.evaluation.references import circularity, describe_references, reference_notes
 from gaitphase.evaluation.results import Results
 from gaitphase.evaluation.splits import CAVEATS
 from gaitphase.stages.console import progress, say
@@ -28,12 +31,23 @@ from gaitphase.stages.trial import Trial
 from gaitphase.training.examples import gate_examples
 
 SUMMARY = [*HEADLINE, "ic_recall", "in_order", "ae1", "ae2", "stride_mae_ms", "stance_mae_ms", "swing_mae_ms"]
-SUMMARY += ["stride_count_error_pct", "mean_stride_error_ms"]
+SUMMARY += ["stride_count_error_pct", "mean_stride_error_ms", "step_precision", "step_recall", *BY_TURNS, *SHARES]
+LABELS = ("reference_marks", "model_labelled", "labelled_by")
+"""The facts about the reference that each row repeats."""
 
 
 def benchmark(settings: Settings, run: RunFolder) -> None:
     prepared = read_prepared(run)
     trial = Trial.of(prepared, read_trained(run, prepared), settings.detectors, settings.seed)
+    results = evaluate(trial, settings.studies)
+    with run.writing("benchmark", settings.config, reads=("prepare", "train")) as folder:
+        results.save(folder)
+    write_csv(run.root / "leaderboard.csv", results.leaderboard)
+    write_json(run.root / "metrics.json", _metrics(results))
+
+
+def evaluate(trial: Trial, studies: Mapping[str, Callable[[Trial], dict[str, pd.DataFrame]]]) -> Results:
+    prepared = trial.prepared
     scored = [prepared.recordings[i] for i in prepared.scored]
     skipped = trial.trained.skipped | {n: why for n, d in trial.entries.items() if (why := why_skipped(d, scored))}
     running = [name for name in trial.entries if name not in skipped]
@@ -52,25 +66,31 @@ def benchmark(settings: Settings, run: RunFolder) -> None:
 
     about = _about(trial)
     common = {"split": about["split"], "simulated": about["simulated"]}
-    facts = {name: common | _facts(trial, name, scores) for name in running}
+    facts = {name: common | _facts(trial, name, scores, about) for name in running}
     facts |= {name: common | {"status": "skipped", "note": reason} for name, reason in skipped.items()}
-    fresh = scores.tallies[~scores.tallies["subject"].isin(prepared.development)]
-    partly_seen = 0 < len(fresh) < len(scores.tallies)
+    counts = coverage(scores.tallies, trial.scored)
+    fresh = [table[~table["subject"].isin(prepared.development)] for table in (scores.tallies, counts)]
+    partly_seen = 0 < len(fresh[0]) < len(scores.tallies)
+
+    def board(tallies: pd.DataFrame, own_counts: pd.DataFrame) -> pd.DataFrame:
+        behind = shares(own_counts)
+        return leaderboard(tallies, facts | {name: behind | facts[name] for name in running}, trial.seed)
+
     gate, gate_confusion = _score_gate(trial)
     trial = replace(
         trial, entries={name: trial.entries[name] for name in running}, detections=detections, scores=scores
     )
-    studies: dict[str, pd.DataFrame] = {}
-    for name, study in settings.studies.items():
+    tables: dict[str, pd.DataFrame] = {}
+    for name, study in studies.items():
         say(f"  study: {name}")
-        studies |= study(trial)
+        tables |= study(trial)
     problems = [(prepared.raw[i].name, text) for i in prepared.scored for text in find_problems(prepared.raw[i])]
-    results = Results(
+    return Results(
         about=about,
-        leaderboard=leaderboard(scores.tallies, facts, settings.seed),
-        untouched=leaderboard(fresh, facts, settings.seed) if partly_seen else pd.DataFrame(),
-        subjects=figures_by(scores.tallies, "subject"),
-        groups=figures_by(scores.tallies, "group"),
+        leaderboard=board(scores.tallies, counts),
+        untouched=board(*fresh) if partly_seen else pd.DataFrame(),
+        subjects=with_shares(figures_by(scores.tallies, "subject"), counts, "subject"),
+        groups=with_shares(figures_by(scores.tallies, "group"), counts, "group"),
         events=scores.events,
         strides=scores.strides,
         gate=gate,
@@ -78,15 +98,11 @@ def benchmark(settings: Settings, run: RunFolder) -> None:
         confusion=scores.confusion | gate_confusion,
         grids={name: result.table for name, result in trial.trained.searches.items()},
         studies={
-            title: table.assign(simulated=True) if about["simulated"] else table for title, table in studies.items()
+            title: table.assign(simulated=True) if about["simulated"] else table for title, table in tables.items()
         },
         detections=detections,
         timing_us=timing_us,
     )
-    with run.writing("benchmark", settings.config, reads=("prepare", "train")) as folder:
-        results.save(folder)
-    write_csv(run.root / "leaderboard.csv", results.leaderboard)
-    write_json(run.root / "metrics.json", _metrics(results))
 
 
 def _about(trial: Trial) -> dict[str, Any]:
@@ -104,20 +120,18 @@ def _about(trial: Trial) -> dict[str, Any]:
         "recordings": len(scored),
         "minutes": round(sum(recording.duration_s for recording in scored) / 60, 1),
         "seed": trial.seed,
+        **describe_references(scored, prepared.raw[: prepared.training] if trial.trained.detectors else []),
+        "label_notes": list(prepared.label_notes),
     }
 
 
-def _facts(trial: Trial, name: str, scores: Scores) -> dict[str, Any]:
+def _facts(trial: Trial, name: str, scores: Scores, about: dict[str, Any]) -> dict[str, Any]:
     """A detector's leaderboard columns that are no scores."""
     scored = [trial.prepared.raw[i] for i in trial.prepared.scored]
     detector = trial.entries[name].suited_to(trial.prepared.example.channels)
-    channels, references = detector.channels("left"), [labels for r in scored for labels in r.reference.values()]
-    circular = any(map(ch.is_force, channels)) and any(labels.from_force for labels in references)
-    notes = ["reads the force sensors that made the reference"] if circular else []
-    if not references:
-        notes.append("the data has no reference to score against")
-    elif not any(labels.timed for labels in references):
-        notes.append("the reference is too coarse for event timing")
+    labels = {key: about[key] for key in LABELS} | circularity(detector, scored)
+    labels["trained_on_model_labels"] = isinstance(detector, LearnedDetector) and bool(about["training_labelled_by"])
+    notes = reference_notes(labels, scored)
     if isinstance(detector, LearnedDetector) and trial.trained.folds.kind == "shuffled":
         notes += [] if trial.prepared.has_test_set else ["optimistic: shuffled samples"]
     if len(scores.tallies):
@@ -128,11 +142,11 @@ def _facts(trial: Trial, name: str, scores: Scores) -> dict[str, Any]:
             )
     size_bytes, multiply_adds = _size(detector)
     return {
-        "status": "scored" if references else "unscored",
-        "inputs": describe_channels(channels),
+        "status": "scored" if about["reference_marks"] else "unscored",
+        "inputs": describe_channels(detector.channels("left")),
         "causal": detector.causal,
         "phases_compared": len(scores.confusion.get(name, ())),
-        "reads_reference_force": circular,
+        **labels,
         "size_bytes": size_bytes,
         "multiply_adds": multiply_adds,
         "note": "; ".join(notes),
@@ -157,12 +171,8 @@ def _score_gate(trial: Trial) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
     rows, confusion = [], {}
     for name, folds in trial.trained.gate_folds.items():
         result = trial.trained.searches[name]
-        if prepared.has_test_set:
-            predicted = result.final.predict(examples.features).argmax(axis=1)
-        else:
-            predicted, fold_of = np.empty(len(examples.classes), int), examples.folds(folds)
-            for fold, model in enumerate(result.held_out):
-                predicted[fold_of == fold] = model.predict(examples.features[fold_of == fold]).argmax(axis=1)
+        classifier = result.final if prepared.has_test_set else ByFold(result.held_out, examples.folds(folds))
+        predicted = classifier.predict(examples.features).argmax(axis=1)
         confusion[name] = activity_confusion(examples.classes, predicted, gate.activities)
         row: dict[str, Any] = {"gate": name, "split": "other_data" if prepared.has_test_set else folds.kind}
         row |= gate_figures(confusion[name])
@@ -178,12 +188,14 @@ def _metrics(results: Results) -> dict[str, Any]:
     """The headline figures, few enough for ``dvc metrics show``."""
 
     def by_row(table: pd.DataFrame, key: str, columns: list[str]) -> dict[str, Any]:
-        figures = table.set_index(key)[columns].astype(float).round(6) if len(table) else pd.DataFrame()
+        figures = table.set_index(key).reindex(columns=columns).astype(float).round(6) if len(table) else pd.DataFrame()
         return {name: row.dropna().to_dict() for name, row in figures.iterrows() if row.notna().any()}
 
+    figure = ranking(results.leaderboard)
+    interval = [f"{figure}_lo", f"{figure}_hi"] if figure else []
     return {
         "format_version": FORMAT_VERSION,
-        **{key: results.about[key] for key in ("dataset", "simulated", "split")},
-        "detectors": by_row(results.leaderboard, "detector", SUMMARY),
+        **{key: results.about[key] for key in ("dataset", "simulated", "split", *LABELS, "training_labelled_by")},
+        "detectors": by_row(results.leaderboard, "detector", SUMMARY + interval),
         "gates": by_row(results.gate, "gate", ["accuracy", "walking_f1"]),
     }

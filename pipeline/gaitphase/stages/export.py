@@ -3,6 +3,7 @@
 from typing import Any
 
 from gaitphase.detectors.base import Detector
+from gaitphase.evaluation.references import labelled_by, reference_caveats
 from gaitphase.evaluation.results import Results, read_results
 from gaitphase.export.bundle import describe_checks, export_model
 from gaitphase.export.model import Model
@@ -39,6 +40,7 @@ def _training_data(prepared: Prepared, run: RunFolder, results: Results) -> dict
     return {
         "name": prepared.name,
         "simulated": any(recording.simulated for recording in training),
+        "labels": f"model-labelled by {maker}" if (maker := labelled_by(training)) else None,
         "subjects": len({recording.subject for recording in training}),
         "recordings": len(training),
         "hours": round(sum(recording.duration_s for recording in training) / 3600, 3),
@@ -53,4 +55,10 @@ def _scores(results: Results, name: str | None) -> dict[str, Any]:
     rows = results.leaderboard[results.leaderboard["detector"] == name].drop(columns="worst_subject")
     gates = results.gate[results.gate["exported"]] if len(results.gate) else results.gate
     detector, gate = (table.iloc[0].dropna().to_dict() if len(table) else None for table in (rows, gates))
-    return {"split": results.about["split"], "caveat": results.about["caveat"], "detector": detector, "gate": gate}
+    return {
+        **{key: results.about[key] for key in ("split", "caveat")},
+        "reference_caveats": reference_caveats(results.about),
+        "unscored_activities": results.about.get("unscored_activities", []),
+        "detector": detector,
+        "gate": gate,
+    }

@@ -24,6 +24,8 @@ from gaitphase.stages.pipeline import run_stages
 from gaitphase.stages.settings import read_settings
 from gaitphase.stages.tracking import Tracker
 
+MARKS = ["model_labelled", "simulated"]
+
 
 def is_sweep(overrides: Sequence[str], folder: Path) -> bool:
     """Whether the chosen experiment is a sweep by itself."""
@@ -55,7 +57,7 @@ def sweep(overrides: Sequence[str], folder: Path) -> None:
     finally:
         if len(table := _compare(out, jobs, started)):
             write_csv(out / "sweep.csv", table)
-            shown = table if table["simulated"].any() else table.drop(columns="simulated")
+            shown = table.drop(columns=[mark for mark in MARKS if not table[mark].any()])
             show(f"Sweep, also in {out / 'sweep.csv'}", shown.dropna(axis=1, how="all"))
 
 
@@ -84,15 +86,16 @@ def _compare(out: Path, jobs: list[list[str]], started: float) -> pd.DataFrame:
     rows = []
     for number, job in enumerate(jobs):
         folder = out / str(number)
-        row = {"job": number, "overrides": " ".join(o for o in job if o not in shared), "simulated": False}
+        row = {"job": number, "overrides": " ".join(o for o in job if o not in shared)} | dict.fromkeys(MARKS, False)
         if (folder / "report.html").is_file() and (folder / "report.html").stat().st_mtime >= started - 1:
             metrics, exported = read_json(folder / "metrics.json"), read_json(folder / "model" / "manifest.json")
             name = (exported["detector"] or {}).get("name", "")
             figures = metrics["detectors"].get(name, {})
             row |= {"detector": name, **{key: figures.get(key) for key in HEADLINE}, "simulated": metrics["simulated"]}
             row["gate_walking_f1"] = (exported["scores"].get("gate") or {}).get("walking_f1")
+            row |= {"scored_share": figures.get("scored_share"), "model_labelled": metrics["model_labelled"]}
         else:
             row["detector"] = "failed"
         rows.append(row)
     table = pd.DataFrame(rows)
-    return table[[column for column in table if column != "simulated"] + ["simulated"]]
+    return table[[column for column in table if column not in MARKS] + MARKS]

@@ -21,6 +21,8 @@ from gaitphase.stages.folders import LOOSE_FILES, RunFolder
 from gaitphase.stages.provenance import current_commit
 from gaitphase.stages.settings import Settings, Tracking
 
+LABEL_TAGS = ("reference_marks", "labelled_by", "training_labelled_by")
+
 
 class Tracker:
     """Connecting creates the database and the experiment, one process at a time: two at once would corrupt it."""
@@ -70,13 +72,15 @@ class Tracker:
         """Everything that is in the run's folder."""
         results = read_results(run.read("benchmark"))
         tags = {key: results.about[key] for key in ("dataset", "split", "simulated")}
+        tags["model_labelled"] = results.about.get("model_labelled", False)
+        tags |= {key: text for key in LABEL_TAGS if (text := results.about.get(key))}
         own = {"data_fingerprint": run.record("prepare")["fingerprint"], "gaitphase_version": __version__}
         if commit := current_commit():
             own |= {"commit": commit, "mlflow.source.git.commit": commit.removesuffix("-dirty")}
         config = {key: value for key, value in flatten(run.config_as_run(settings.config)) if key != "tracking.uri"}
         rows = {row["detector"]: row for _, row in results.leaderboard.iterrows()}
         rows |= {row["gate"]: row for _, row in results.gate.iterrows()}
-        headline = (*HEADLINE, "accuracy", "walking_f1")
+        headline = (*HEADLINE, "scored_share", "accuracy", "walking_f1")
         figures = {f"{name}.{key}": row[key] for name, row in rows.items() for key in headline if key in row}
         with self._explained():
             self._log(run_id, config, figures, tags | own)

@@ -23,7 +23,7 @@ def study(trial: Trial, detector: str = "mlp", seconds: Sequence[float] = (10, 3
         raise GaitPhaseError("adapting to a new wearer is measured with split=subject, on three subjects or more")
     walks = defaultdict(list)
     for position, recording in trial.scored.items():
-        if recording.reference:
+        if any(labels.has_phases for labels in recording.reference.values()):
             walks[recording.subject].append(position)
     wearers = [own for own in walks.values() if len(own) > 1]
     starts = [d for own in wearers if isinstance(d := trial.unseen_detector(detector, own[-1]), LearnedDetector)]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import PhaseTrack
 from gaitphase.core.phases import common_scheme, convert
 from gaitphase.evaluation.matching import match_events
@@ -14,8 +15,11 @@ from gaitphase.stages.trial import Trial
 
 def study(trial: Trial, detector: str = "shoe_rules") -> dict[str, pd.DataFrame]:
     figures = trial.figures(detector)
+    feet = [(r, found, labels) for r, found, labels in trial.referenced(detector) if labels.marks == "phases"]
+    if not feet:
+        raise GaitPhaseError(f"this experiment needs a reference with phases, and {trial.prepared.name} has none")
     parts = []
-    for recording, detection, reference in trial.referenced(detector):
+    for recording, detection, reference in feet:
         scheme, rate_hz = common_scheme(detection.scheme, reference.scheme), recording.rate_hz
         found, truth = (PhaseTrack(scheme, convert(t.phases, t.scheme, scheme)) for t in (detection, reference))
         true_strides, found_strides = scored_strides(truth, reference.scored, rate_hz), cycles(found)

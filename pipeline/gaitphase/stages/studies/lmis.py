@@ -16,10 +16,9 @@ def study(trial: Trial) -> dict[str, pd.DataFrame]:
     accuracies = (100 * subjects[["ae1", "ae2"]]).groupby("detector").agg(["mean", "std"])
     accuracies.columns = pd.Index(["ae1_pct", "ae1_sd", "ae2_pct", "ae2_sd"])
     accuracies["time_error_ms"] = [trial.figures(name)["event_mae_ms"] for name in names]
-    events = trial.scores.events[trial.scores.events["detector"].isin(names)]
-    errors = events.assign(error_ms=events["error_ms"].abs()).pivot_table("error_ms", "event", "detector", sort=False)
-    return {
-        "The best candidates, and the paper's": best,
-        "Accuracy over subjects": accuracies.reset_index(),
-        "Time error of each event": errors.add_suffix("_ms").rename_axis(columns=None).reset_index(),
-    }
+    tables = {"The best candidates, and the paper's": best, "Accuracy over subjects": accuracies.reset_index()}
+    if len(events := trial.scores.events[trial.scores.events["detector"].isin(names)]):
+        events = events.assign(error_ms=events["error_ms"].abs())
+        errors = events.pivot_table("error_ms", "event", "detector", sort=False)
+        tables["Time error of each event"] = errors.add_suffix("_ms").rename_axis(columns=None).reset_index()
+    return tables
