@@ -35,7 +35,7 @@ def test_shoe_rules_recover_from_a_heel_that_comes_down_and_from_a_missed_heel_o
 
 
 def test_contact_rules_need_all_sensors_light_and_then_the_heel():
-    rows = [(1, 0), (0, 1), (0, 0.11), (0, 0.09), (0, 0.2), (0.07, 0), (0.09, 0), (0.09, 0), (0, 0), (0, 0.4)]
+    rows = [(1, 0), (0, 1), (0, 0.11), (0, 0.09), (0, 0.2), (0.07, 0), (0.09, 0), (0, 0.5), (0, 0), (0, 0.4)]
     assert ContactRules(hold_s=0).stream(50).push(rows).phases.tolist() == [0, 0, 0, 1, 1, 1, 0, 0, 1, 0]
 
 

@@ -90,7 +90,7 @@ class Reference(PhaseTrack):
     ``marks`` says what was really labelled. With ``contacts``, the swing before each contact is nominal. With
     ``steps``, which are not timed, each swing stands for a span that holds one contact. ``turning`` marks the turns,
     where the data set does. Labels that no reference system gave are model-labelled: ``model`` names what made them,
-    from the IMU ``model_sensor``.
+    from the IMU ``model_sensor``. ``notes`` says what was repaired or left out.
     """
 
     scored: np.ndarray
@@ -100,6 +100,7 @@ class Reference(PhaseTrack):
     turning: np.ndarray | None = None
     model: str = ""
     model_sensor: str = ""
+    notes: tuple[str, ...] = ()
 
     @property
     def has_phases(self) -> bool:

@@ -9,8 +9,9 @@ from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import Remote
 from gaitphase.io.archive import Member
-from gaitphase.signals.labels import debounce, label_from_force
+from gaitphase.signals.labels import label_from_force
 from gaitphase.signals.resample import onto_clock
+from gaitphase.signals.stances import debounce
 
 _WALK = r"((?:Ga|Ju|Si)(?:Co|Pt)\d+)_(\d+)\.txt"
 REMOTE = Remote("gaitpdb", "1.0.0", "https://physionet.org/files/gaitpdb/1.0.0/", files=_WALK)

@@ -10,6 +10,8 @@ from numba import njit
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import CONTACT, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream, front_sites
+from gaitphase.detectors.conditioning import Conditioner
+from gaitphase.detectors.rollover import Rollover
 from gaitphase.detectors.unloading import LIFT_SHARE, fading
 
 STANCE, SWING = range(2)
@@ -21,8 +23,9 @@ class ContactRules(CausalDetector):
 
     Departures: the paper gives no thresholds, so these are shares of each sensor's walking peak. A phase lasts at least
     ``hold_s``, against sensor bounce. A forefoot load above ``forefoot_contact`` also ends swing, or people who land on
-    their toes would never land. Swing only begins if the foot is unloaded within about ``unloading_s``, or shifting
-    weight would count as strides.
+    their toes would never land; after such a landing, ``toe_off_threshold`` is enough for the next. Swing only begins
+    if the foot is unloaded within about ``unloading_s``, or shifting weight would count as strides, and not in a lull
+    before the push-off. Zero turns both checks off. Noise, drift and a sensor that sticks are taken out first.
     """
 
     name = "contact_rules"
@@ -52,16 +55,18 @@ class _ContactStream(Stream):
         super().__init__(1 + len(rules.front))
         thresholds = [rules.contact_threshold, rules.toe_off_threshold, rules.forefoot_contact]
         self._limits = np.array([*thresholds, round(rules.hold_s * rate_hz), fading(rules.unloading_s, rate_hz)])
-        self._state = np.array([UNKNOWN, 0.0, 0.0])
+        self._state = np.array([UNKNOWN, 0.0, 0.0, 0.0])
+        self._conditioner, self._rollover = Conditioner(self._channels, rate_hz), Rollover(rate_hz)
 
     def _push(self, samples: np.ndarray) -> Output:
-        return Output(_run(samples, self._limits, self._state))
+        loads = self._conditioner.push(samples)
+        return Output(_run(loads, self._rollover.push(loads, self._channels), self._limits, self._state))
 
 
 @njit(cache=True)
-def _run(samples: np.ndarray, limits: np.ndarray, state: np.ndarray) -> np.ndarray:
+def _run(samples: np.ndarray, rolling: np.ndarray, limits: np.ndarray, state: np.ndarray) -> np.ndarray:
     contact, light, forefoot_contact, hold, fade = limits
-    phase, age, recent = int(state[0]), state[1], state[2]
+    phase, age, recent, on_toes = int(state[0]), state[1], state[2], state[3]
     phases = np.empty(len(samples), np.int8)
     for t, row in enumerate(samples):
         heel, front, total = row[0], row[1:].max(), row.sum()
@@ -70,12 +75,15 @@ def _run(samples: np.ndarray, limits: np.ndarray, state: np.ndarray) -> np.ndarr
             continue
         age, recent = age + 1, max(total, fade * recent)
         if phase == UNKNOWN:
-            phase, age, recent = (STANCE if heel > contact or front > light else SWING), hold, total
+            phase, age, recent, on_toes = (STANCE if heel > contact or front > light else SWING), hold, total, 0.0
         elif age >= hold and phase == STANCE:
-            if max(heel, front) < light and (total <= LIFT_SHARE * recent if fade else heel <= contact):
+            lifts = total <= LIFT_SHARE * recent and not rolling[t] if fade else heel <= contact
+            if lifts and max(heel, front) < light:
                 phase, age = SWING, 0.0
-        elif age >= hold and (heel > contact or front > forefoot_contact):
-            phase, age, recent = STANCE, 0.0, total
+        elif age >= hold and (
+            heel > contact or front > (min(light, forefoot_contact) if on_toes else forefoot_contact)
+        ):
+            phase, age, recent, on_toes = STANCE, 0.0, total, 1.0 if heel <= contact else 0.0
         phases[t] = phase
-    state[0], state[1], state[2] = phase, age, recent
+    state[0], state[1], state[2], state[3] = phase, age, recent, on_toes
     return phases

@@ -9,6 +9,7 @@ from numba import njit
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import PERRY, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream
+from gaitphase.detectors.rollover import Rollover
 from gaitphase.detectors.unloading import LIFT_SHARE, fading
 from gaitphase.signals.force import STANDING_SHARE
 
@@ -35,7 +36,7 @@ class Fuzzy(CausalDetector):
     full body weight. The paper does not specify its low-pass filter; ours has one pole at ``cutoff_hz``.
 
     Departure: swing only begins if the foot is unloaded within about ``unloading_s``, or shifting weight would count as
-    strides. Zero gives the paper's rule.
+    strides, and not in a lull before the push-off. Zero gives the paper's rule.
     """
 
     name = "fuzzy"
@@ -74,14 +75,17 @@ class _FuzzyStream(Stream):
             fading(rules.unloading_s, rate_hz),
         )
         self._loads, self._state = np.zeros(len(SITES)), np.array([UNKNOWN, 0.0])
+        self._rollover = Rollover(rate_hz)
 
     def _push(self, samples: np.ndarray) -> Output:
-        return Output(*_run(samples, *self._constants, self._loads, self._state))
+        rolling = self._rollover.push(samples, len(SITES))
+        return Output(*_run(samples, rolling, *self._constants, self._loads, self._state))
 
 
 @njit(cache=True)
 def _run(
     samples: np.ndarray,
+    rolling: np.ndarray,
     slopes: np.ndarray,
     follow: float,
     full_load: float,
@@ -111,7 +115,7 @@ def _run(
                 winner, strongest = rule, weakest
         total = row.sum()
         recent = max(total, fade * recent)
-        if winner != swing or phase == UNKNOWN or not fade or total <= LIFT_SHARE * recent:
+        if winner != swing or phase == UNKNOWN or not fade or (total <= LIFT_SHARE * recent and not rolling[t]):
             phase = winner
         phases[t] = phase
     state[0], state[1] = phase, recent

@@ -9,7 +9,7 @@ import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.core.files import write_text
-from gaitphase.detectors import fuzzy, mlp
+from gaitphase.detectors import fuzzy, mlp, rollover
 from gaitphase.detectors.base import CausalDetector
 from gaitphase.detectors.bayes import Bayes
 from gaitphase.detectors.gate import Gate
@@ -105,10 +105,12 @@ def _constants(module: Module) -> dict[str, Any]:
             "lags": method.features.lags(rate_hz).tolist(),
             "floor": mlp.FLOOR,
         }
+    shares = {"touch": rollover.TOUCH, "push": rollover.PUSH, "stance_pct": rollover.STANCE_PCT}
+    roll = {"roll": shares | rollover.roll_times(rate_hz)}
     if isinstance(method, fuzzy.Fuzzy):
-        return rules | {"fade": fading(method.unloading_s, rate_hz), "lift_share": LIFT_SHARE}
+        return rules | roll | {"fade": fading(method.unloading_s, rate_hz), "lift_share": LIFT_SHARE}
     if not isinstance(method, Gate):
-        return rules
+        return roll
     angles = 2 * np.pi * np.arange(method.window) / method.window
     coded = fuzzy.Fuzzy().channels(method.coded_side) if method.coded_side else ()
     return rules | {

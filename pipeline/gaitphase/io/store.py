@@ -1,6 +1,6 @@
 """A recording as plain arrays and JSON, exactly as it is in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from gaitphase.core.phases import scheme_named
 from gaitphase.core.recording import Recording
 
 _FIELDS = ("rate_hz", "subject", "trial", "group", "activity_names", "side_known", "simulated", "calibrated", "notes")
-_LABEL_FIELDS = ("from_force", "timed", "marks", "model", "model_sensor")
+_LABEL_FIELDS = ("from_force", "timed", "marks", "model", "model_sensor", "notes")
 """Format 1 has the first two. The others then take their defaults."""
 
 
@@ -33,12 +33,13 @@ def unpack(facts: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Record
             arrays[f"phases.{side}"],
             arrays[f"scored.{side}"],
             turning=arrays.get(f"turning.{side}"),
-            **{name: f[name] for name in _LABEL_FIELDS if name in f},
+            **_fields(f, [name for name in _LABEL_FIELDS if name in f]),
         )
         for side, f in facts["reference"].items()
     }
-    own: dict[str, Any] = {
-        name: tuple(facts[name]) if isinstance(facts[name], list) else facts[name] for name in _FIELDS
-    }
-    channels = subset(arrays, "channel.")
+    channels, own = subset(arrays, "channel."), _fields(facts, _FIELDS)
     return Recording(channels, valid=arrays["valid"], activity=arrays.get("activity"), reference=reference, **own)
+
+
+def _fields(facts: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    return {name: tuple(facts[name]) if isinstance(facts[name], list) else facts[name] for name in names}

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gaitphase.signals.filters import smooth
+
 STANDING_SHARE = 0.2
 """A sensor's load under full body weight, as a share of its peak in walking. It ties both calibrations to one scale."""
 
@@ -22,22 +24,33 @@ class ForceRange:
         return np.maximum((values - self.zero) / (self.peak - self.zero), 0).astype(np.float32)
 
 
+def noise_of(values: np.ndarray) -> float:
+    """About the SD of a sensor's noise, from gapless readings. Noise zigzags between samples, and loads do not."""
+    steps = np.diff(values)
+    turns = steps[1:] * steps[:-1] < 0
+    if turns.sum() <= 0.3 * np.count_nonzero(steps):
+        return 0.0
+    sizes = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1]))[turns]
+    return float(sizes[sizes <= np.quantile(sizes, 0.9)].mean()) / 0.8
+
+
 def shows_steps(load: np.ndarray, rate_hz: float) -> bool:
-    """Whether a foot's total load ever rises and falls as fast as in a step."""
-    span = max(1, round(LANDING_S * rate_hz))
+    """Whether a load ever rises and falls as fast as in a step, and by more than its noise does."""
+    span, noise = max(1, round(LANDING_S * rate_hz)), noise_of(load[np.isfinite(load)])
+    load = smooth(load, rate_hz, 0.02)
     change = load[span:] - load[:-span]
     change = change[np.isfinite(change)]
     if not len(change):
         return False
     low, high = np.nanquantile(load, [0.002, 0.998])
-    return bool(min(change.max(), -change.min()) > LANDING_SHARE * (high - low))
+    return bool(min(change.max(), -change.min()) > max(LANDING_SHARE * (high - low), 4 * noise))
 
 
 def ranges_from_walking(forces: np.ndarray, rate_hz: float) -> list[ForceRange]:
     """The range of each of one foot's sensors, given as columns.
 
     The unloaded level is read while the whole foot is in the air. The zero lies twice the baseline (mean + SD) above
-    its floor, which is Carbonaro et al.'s threshold. A sensor that never rises clear of its noise gets a range that
+    its floor, which is Carbonaro et al.'s threshold. A sensor that only has noise and drift gets a range that
     keeps it quiet. So do all of them if the wearer only stood, or sway would be scaled up to strides.
     """
     from scipy.ndimage import maximum_filter1d
@@ -47,6 +60,7 @@ def ranges_from_walking(forces: np.ndarray, rate_hz: float) -> list[ForceRange]:
     total = total[present]
     if len(total) < 2:
         return [ForceRange(0.0, 1.0)] * forces.shape[1]
+    total = smooth(total, rate_hz, 0.02)
     low, high = np.quantile(total, [0.002, 0.998])
     lifted = total <= low + 0.08 * (high - low)
     # Levels are read near steps only, so that hours of sitting or standing do not pull them down.
@@ -59,9 +73,9 @@ def ranges_from_walking(forces: np.ndarray, rate_hz: float) -> list[ForceRange]:
         low, middle, high = np.quantile(values[lifted & near_steps], [0.16, 0.5, 0.84])
         zero, peak = low + 2 * (middle - low + (high - low) / 2), np.quantile(values[near_steps], 0.97)
         # A foot can also be nearly unloaded between heel and forefoot, and that load must not pass for noise.
-        zero = min(zero, middle + 0.08 * (peak - middle))
-        noise, top = 1.05 * float(np.median(np.abs(np.diff(values)))), float(values.max())
-        if stepping and peak - zero > 10 * noise:
+        noise, top = noise_of(values[near_steps]), float(values.max())
+        zero = min(zero, middle + max(0.08 * (peak - middle), 3 * noise))
+        if stepping and peak - zero > 2 * noise and shows_steps(column, rate_hz):
             ranges.append(ForceRange(float(zero), float(peak)))
         else:
             ranges.append(ForceRange(top, top + max(100 * noise, abs(top), 1.0)))
