@@ -107,6 +107,16 @@ def test_the_gate_follows_its_own_folds_window_by_window():
     np.testing.assert_array_equal(shuffled.classify("gate", 0)[middles], fold_of[middles])
 
 
+def test_the_gates_own_table():
+    trial = trial_of(walks(), "subject")
+    names, folds = tuple("abcde"), trial.trained.folds
+    raw = [r.replace(activity=own, activity_names=names) for r, own in zip(walks(), folds.of, strict=True)]
+    gate = Gate(["left_foot_gyr_y"], activities=names, classifier=always(3, 3))
+    trained = Trained(folds, {}, {}, gate, {"gate": search(3)}, {"gate": folds})
+    results = evaluate(Trial.of(replace(trial.prepared, raw=raw), trained, {}, 0), {})
+    assert results.gate["accuracy"].tolist() == [1]
+
+
 def test_the_tripping_study():
     def strides(held_out):
         trial = trial_of(walks((("walking", 30),))[:1], "time", SearchResult(pd.DataFrame(), held_out, always(3)))

@@ -61,7 +61,7 @@ def reference_notes(row: Mapping[str, Any], recordings: Sequence[Recording]) -> 
     references = _references(recordings)
     notes = [f"reads {CIRCULAR['reads_reference_force']}"] if row["reads_reference_force"] else []
     if row["model_labelled"]:
-        notes.append(f"scored against labels that are model-labelled by {row['labelled_by']}")
+        notes.append(f"reference model-labelled by {row['labelled_by']}")
     elif row["trained_on_model_labels"]:
         notes.append("trained on model-labelled data")
     if row["reads_label_sensor"]:
