@@ -81,6 +81,14 @@ def test_the_leaderboard_ranks_by_what_is_marked(reference, figure):
     assert worse[f"{figure}_gain"] == pytest.approx(20 / 24 - 22 / 23)
 
 
+def test_subjects_without_a_figure_lend_it_no_interval():
+    walks = [walk("a"), walk("b", **STEPS), walk("c", **STEPS)]
+    detections = {name: {(i, "left"): found(CONTACTS, TOE_OFFS) for i in range(3)} for name in ("mlp", "rules")}
+    row = leaderboard(score_all(detections, walks).tallies, {name: {} for name in detections}, 0).iloc[0]
+    assert (row["subjects"], row["ranked_subjects"], row["step_f1_lo"]) == (3, 1, 1)
+    assert row[["event_f1_lo", "event_f1_gain_lo"]].isna().all()
+
+
 def test_turns_are_scored_and_also_shown_apart():
     recording = walk(turning=(AT >= 200) & (AT < 300), scored=AT < 450)
     figures = score(found([50, 150, 280, 350], TOE_OFFS), recording)

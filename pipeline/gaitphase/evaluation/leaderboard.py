@@ -18,6 +18,7 @@ WITH_INTERVALS = (*HEADLINE, *(figure for figure in BY_TURNS if figure.endswith(
 FIRST_COLUMNS = ["detector", "split", "phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms", "event_f1"]
 COMPARISONS = ["worst_subject", "worst_event_f1", "baseline", "event_f1_gain", "event_f1_gain_lo", "event_f1_gain_hi"]
 COMPARISONS += ["mae_gain_ms", "mae_gain_ms_lo", "mae_gain_ms_hi"]
+COMPARISONS += ["ranked_by", "ranked_subjects"]
 COMPARISONS += [f"worst_{figure}" for figure in RANKED_BY[1:]]
 COMPARISONS += [f"{figure}_gain{end}" for figure in RANKED_BY[1:] for end in ("", "_lo", "_hi")]
 
@@ -38,27 +39,30 @@ def leaderboard(tallies: pd.DataFrame, facts: Mapping[str, Mapping[str, Any]], s
     """
     sums = {name: own.droplevel(0) for name, own in summed_by(tallies, "subject").groupby(level=0)}
     draws = {name: resampled(own, seed) for name, own in sums.items()}
+    each = {name: metrics(own) for name, own in sums.items()}
     rows = {name: {"detector": name, **own} for name, own in facts.items()}
     for name, own in sums.items():
         rows[name] |= pooled(own).to_dict() | {"subjects": int((own["compared"] > 0).sum())}
         for figure in WITH_INTERVALS:
-            rows[name][f"{figure}_lo"], rows[name][f"{figure}_hi"] = interval(draws[name][figure], len(own))
+            rows[name][f"{figure}_lo"], rows[name][f"{figure}_hi"] = interval(
+                draws[name][figure], each[name][figure].count()
+            )
     columns = [*FIRST_COLUMNS, *metrics(pd.DataFrame()), *(f"{f}_{e}" for f in WITH_INTERVALS for e in ("lo", "hi"))]
     table = ranked(pd.DataFrame(rows.values()).reindex(columns=list(dict.fromkeys(columns))))
     order, key = table["detector"].tolist(), ranking(table)
-    for name, own in sums.items():
+    for name in sums:
         rows[name]["ranked_by"] = key or "stride_count_error_pct"
-        if key and len(each := metrics(own)[key].dropna()):
-            rows[name] |= {"worst_subject": each.idxmin(), f"worst_{key}": each.min()}
+        if key and len(known := each[name][key].dropna()):
+            rows[name] |= {"worst_subject": known.idxmin(), f"worst_{key}": known.min(), "ranked_subjects": len(known)}
     if baseline := next((name for name in order if name != OURS and pd.notna(rows[name].get(key))), None):
-        for name, own in sums.items():
+        for name in sums:
             rows[name]["baseline"] = baseline
             for gain, figure, sign in ((f"{key}_gain", key, 1), ("mae_gain_ms", _timing(key), -1)):
                 rows[name][gain] = sign * (rows[name][figure] - rows[baseline][figure]) + 0.0
                 paired = sign * (draws[name][figure] - draws[baseline][figure]) + 0.0
-                rows[name][f"{gain}_lo"], rows[name][f"{gain}_hi"] = interval(paired, len(own))
+                rows[name][f"{gain}_lo"], rows[name][f"{gain}_hi"] = interval(paired, each[name][key].count())
     table = pd.DataFrame([rows[name] for name in order])
-    return table.reindex(columns=list(dict.fromkeys([*columns, *COMPARISONS, *table, "ranked_by", "status", "note"])))
+    return table.reindex(columns=list(dict.fromkeys([*columns, *COMPARISONS, *table, "status", "note"])))
 
 
 def ranking(table: pd.DataFrame) -> str:

@@ -79,6 +79,8 @@ def reference_caveats(about: Mapping[str, Any]) -> list[str]:
     caveats = [
         f"{marked.capitalize()}: {effect}." for marked, effect in _lesser_marks(about.get("reference_marks", ""))
     ]
+    if " + " in about.get("reference_marks", ""):
+        caveats.append("Each figure is from only the recordings that mark it, and the share scored is of all together.")
     if about.get("model_labelled"):
         caveats.append(
             f"The reference is model-labelled by {about['labelled_by']}. "

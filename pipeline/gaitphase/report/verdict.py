@@ -50,7 +50,7 @@ def _by_f1(board: pd.DataFrame) -> Headline:
     key = ranking(board)
     board, label = board[board[key].notna()], FIGURES[key]
     first = board.iloc[0]
-    name, people = first["detector"], int(first["subjects"])
+    name, people = first["detector"], int(first.get("ranked_subjects", first["subjects"]))
     figures = {f"{label[0].upper()}{label[1:]} of {name}": _figure(first, key, 3, "")}
     if len(board) == 1:
         title, sentences = f"{name} is the only detector that was scored", []
