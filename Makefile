@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PYTHON39 ?= python3.9
 BIN := .venv/bin
 export DVC_NO_ANALYTICS := 1
 # Without cached bytecode, every process that the tests start compiles the project again.
@@ -26,7 +27,15 @@ test: setup
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-# Optional: the libraries that benchmarks/ compares against.
-peers: setup
-	$(PYTHON) -m venv benchmarks/.peers
-	$(BIN)/uv pip install --quiet --python benchmarks/.peers/bin/python --compile-bytecode -r benchmarks/peers.txt
+# Optional: the libraries that benchmarks/ compares against. Their pins conflict, so each has its own environment.
+peers: $(foreach name,gaitmap mobgap skdh,benchmarks/.peers/$(name)/installed)
+	@if $(PYTHON39) -c "" 2>/dev/null; then $(MAKE) benchmarks/.peers/gaitmap_hmm/installed PYTHON=$(PYTHON39); \
+	else echo "gaitmap's HMM is left out. It needs Python 3.9: make peers PYTHON39=/path/to/python3.9"; fi
+
+benchmarks/.peers/%/installed: benchmarks/requirements/%.txt | .venv/bin/uv
+	$(PYTHON) -m venv --clear --without-pip $(@D)
+	$(BIN)/uv pip install --quiet --python $(@D)/bin/python --compile-bytecode -r $<
+	touch $@
+
+.venv/bin/uv:
+	$(MAKE) setup

@@ -9,7 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-PEERS = Path(__file__).parent / ".peers" / "bin" / "python"
+
+def peer_python(environment: str) -> Path:
+    """The interpreter of one of the environments that `make peers` installs."""
+    return Path(__file__).parent / ".peers" / environment / "bin" / "python"
 
 
 def best_of(work: Callable[[], object], repeats: int = 3) -> float:
@@ -24,10 +27,11 @@ def best_of(work: Callable[[], object], repeats: int = 3) -> float:
 
 def time_peer(name: str, samples: np.ndarray) -> dict[str, float] | None:
     """Run a function of peers.py on these samples. None without the peers' environment."""
-    if not PEERS.exists():
+    python = peer_python("gaitmap")
+    if not python.exists():
         print(f"{name}: not measured; `make peers` installs it")
         return None
     with tempfile.TemporaryDirectory() as folder:
         np.save(Path(folder) / "samples.npy", samples)
-        line = [str(PEERS), str(Path(__file__).with_name("peers.py")), name, str(Path(folder) / "samples.npy")]
+        line = [str(python), str(Path(__file__).with_name("peers.py")), name, str(Path(folder) / "samples.npy")]
         return json.loads(subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()[-1])
