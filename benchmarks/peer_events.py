@@ -21,14 +21,12 @@ Events = dict[str, list[Any]]
 
 
 def _foot_events(samples: np.ndarray, side: str, rate_hz: float, segmenters: dict[str, Any]) -> Events:
+    """The sensors face forward already. Adding gaitmap's PCA alignment cost its DTW 4 % of its strides."""
     from gaitmap.event_detection import FilteredRamppEventDetection, HerzerEventDetection, RamppEventDetection
     from gaitmap.preprocessing import align_dataset_to_gravity
-    from gaitmap.preprocessing.sensor_alignment import ForwardDirectionSignAlignment, PcaAlignment
     from gaitmap.utils import coordinate_conversion
 
     table = align_dataset_to_gravity(pd.DataFrame(samples, columns=COLUMNS), rate_hz)
-    table = PcaAlignment().align(table).aligned_data_
-    table = ForwardDirectionSignAlignment().align(table, sampling_rate_hz=rate_hz).aligned_data_
     body = getattr(coordinate_conversion, f"convert_{side}_foot_to_fbf")(table)
     finders = {
         "Rampp": RamppEventDetection,
