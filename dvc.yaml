@@ -13,6 +13,10 @@ stages:
       - pipeline/gaitphase/signals
       - pipeline/gaitphase/io
       - pipeline/gaitphase/datasets
+      - pipeline/gaitphase/detectors
+      - pipeline/gaitphase/evaluation/audit.py
+      - pipeline/gaitphase/evaluation/label_check.py
+      - pipeline/gaitphase/stages/labelling.py
       - pipeline/gaitphase/stages/prepare.py
     params: [dataset, also, test, prepare]
     outs:

@@ -25,6 +25,8 @@ prepare:
   rate_hz: null  # null keeps the recordings' common rate, or takes 100 Hz if they differ
   scheme: null  # contact, pappas, perry or lmis: relabels from force sensors, or merges the phases that are there
   calibration: walking  # or poses
+  labels_from: null  # hindsight, gyro_rules or a model folder: labels from the feet's IMUs, or else the shanks'
+  check_labels: true  # repair or leave out the labels that contradict the leg's IMU
 
 detector: {}  # filled from conf/detector
 study: {}  # further evaluations, which experiments add

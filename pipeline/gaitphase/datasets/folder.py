@@ -74,7 +74,10 @@ def load(
     if not recordings:
         raise GaitPhaseError(f"{source}: holds no recordings (.csv, .tsv, .txt, .log, .dat, .xlsx or .parquet)")
     if labels != "none" and not any(item.reference or item.activity is not None for item in recordings):
-        raise GaitPhaseError(f"{source}: no recording has labels. Each needs {', or '.join(_NEEDS.values())}")
+        raise GaitPhaseError(
+            f"{source}: no recording has labels. Each needs {', or '.join(_NEEDS.values())}. "
+            "With an IMU on a foot or shank, prepare.labels_from=hindsight makes them"
+        )
     return recordings
 
 

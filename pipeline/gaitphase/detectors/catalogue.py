@@ -13,8 +13,8 @@ from gaitphase.detectors.base import Detector
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.features.windowed import WindowFeatures
 
-WITHOUT_TRAINING = ("contact_rules", "gyro_rules", "trunk", "pocket", "shoe_rules", "fuzzy")
-"""In the order of how well they time contacts and toe-offs, for when nobody has chosen."""
+WITHOUT_TRAINING = ("contact_rules", "gyro_rules", "trunk", "pocket", "shoe_rules", "fuzzy", "hindsight")
+"""In the order in which they are taken when nobody has chosen."""
 
 
 def detector_class(name: str) -> type[Detector]:

@@ -33,17 +33,27 @@ OFFSET_MS = 60.0
 clock."""
 
 UNRELATED_MS = 200.0
+ONE_EVENT_MS = 150.0
+"""Contacts or toe-offs that are this far off by themselves come from a sensor that does not feel them."""
+
+LONGEST_SHIFT_MS = 300.0
+"""A longer offset could as well be the other foot's step."""
 
 
 @dataclass(frozen=True)
 class LabelAudit:
-    """One foot's labels during the ``strides`` that were checked. The offset is negative if the labels come early."""
+    """One foot's labels during the ``strides`` that were checked. The offset is negative if the labels come early.
+
+    ``repair_ms`` is that offset where a shift would repair the labels, zero where they need none, and None where their
+    timing is beyond repair.
+    """
 
     scheme: str
     strides: int
     shares_pct: Mapping[str, float]
     offset_ms: float | None
     problems: tuple[str, ...]
+    repair_ms: float | None = 0.0
 
 
 @dataclass(frozen=True)
@@ -97,7 +107,7 @@ def audit(recording: Recording) -> Audit:
             clips[name] = int(count)
     gaps = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in runs(~recording.valid).tolist()]
     alive = without_dead(recording, dead)
-    labels = {side: _audit_labels(alive, side, own) for side, own in recording.reference.items() if own.has_phases}
+    labels = {side: audit_labels(alive, side, own) for side, own in recording.reference.items() if own.has_phases}
     return Audit(gaps, missing_s, clips, dead, labels)
 
 
@@ -118,7 +128,7 @@ def listed(channels: Collection[str]) -> str:
     return ", ".join(dict.fromkeys(f"{name[:-1]}xyz" if name[:-1] in whole else name for name in channels))
 
 
-def _audit_labels(recording: Recording, side: str, labels: Reference) -> LabelAudit:
+def audit_labels(recording: Recording, side: str, labels: Reference) -> LabelAudit:
     """The sensors say when the person walks, since broken labels cannot. Failing them, the labels do."""
     known = labels.scored & (labels.phases != UNKNOWN)
     if (walking := recording.during(WALKING)).any():
@@ -135,12 +145,14 @@ def _audit_labels(recording: Recording, side: str, labels: Reference) -> LabelAu
     shares = 100 * np.bincount(during, minlength=len(labels.scheme)) / len(during)
     shares_pct = dict(zip(labels.scheme.phases, shares.tolist(), strict=True))
     faults, offset_ms = list(_share_faults(shares_pct)), None
+    repair_ms: float | None = 0.0
     labelled = cycles(labels)
-    if by_gyroscope and len(labelled) and SWING_PCT[0] <= shares[-1] <= SWING_PCT[1]:
-        offset_ms, fault = _offset(labelled[:, 1:], strides[:, 1:], recording.rate_hz)
-        faults += [fault] if fault else []
+    if by_gyroscope and len(labelled):
+        offset_ms, fault, repair_ms = _offset(labelled[:, 1:], strides[:, 1:], recording.rate_hz)
+        faults += [fault] if fault and SWING_PCT[0] <= shares[-1] <= SWING_PCT[1] else []
     whose = f"The {side} foot's labels" if recording.side_known else "The labels"
-    return LabelAudit(labels.scheme.name, len(strides), shares_pct, offset_ms, tuple(f"{whose} {f}." for f in faults))
+    problems = tuple(f"{whose} {fault}." for fault in faults)
+    return LabelAudit(labels.scheme.name, len(strides), shares_pct, offset_ms, problems, repair_ms)
 
 
 def _strides(track: PhaseTrack, known: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -160,8 +172,11 @@ def _share_faults(shares_pct: Mapping[str, float]) -> Iterator[str]:
         yield f"are implausible: {name} is {shares_pct[first]:.0f} % of the walking, where about 10 % is usual"
 
 
-def _offset(labelled: np.ndarray, sensed: np.ndarray, rate_hz: float) -> tuple[float | None, str | None]:
-    """Compare each of the gyroscope's swings, as (toe-off, contact), with the nearest labelled one."""
+def _offset(labelled: np.ndarray, sensed: np.ndarray, rate_hz: float) -> tuple[float | None, str | None, float | None]:
+    """Compare each of the gyroscope's swings, as (toe-off, contact), with the nearest labelled one.
+
+    Gives the offset, what is wrong, and the shift that repairs it.
+    """
     errors_ms = 1000 / rate_hz * (labelled[nearest(labelled.mean(axis=1), sensed.mean(axis=1))] - sensed)
     middles_ms, both_ms = errors_ms.mean(axis=1), np.median(errors_ms, axis=0)
     offset_ms = float(np.median(middles_ms))
@@ -169,9 +184,15 @@ def _offset(labelled: np.ndarray, sensed: np.ndarray, rate_hz: float) -> tuple[f
         np.median(np.abs(middles_ms)) > UNRELATED_MS
         and np.quantile(np.abs(middles_ms - offset_ms), 0.75) > UNRELATED_MS
     ):
-        return None, "disagree with the steps found in the gyroscope: check that they are of this foot and walk"
-    if both_ms.min() > OFFSET_MS or both_ms.max() < -OFFSET_MS:
+        return None, "disagree with the steps found in the gyroscope: check that they are of this foot and walk", None
+    shifted = both_ms.min() > OFFSET_MS or both_ms.max() < -OFFSET_MS
+    left_ms = both_ms - shifted * offset_ms
+    if np.abs(left_ms).max() > ONE_EVENT_MS:
+        worst = int(np.abs(both_ms).argmax())
+        event, way = ("toe-offs", "contacts")[worst], "after" if both_ms[worst] > 0 else "before"
+        return offset_ms, f"have their {event} {abs(both_ms[worst]):.0f} ms {way} the IMU's", None
+    if shifted:
         way = "lag" if offset_ms > 0 else "lead"
-        hint = ", or are the other foot's" if abs(offset_ms) > 2 * UNRELATED_MS else ""
-        return offset_ms, f"{way} the IMU by {abs(offset_ms):.0f} ms{hint}"
-    return offset_ms, None
+        hint = ", or are the other foot's" if abs(offset_ms) > LONGEST_SHIFT_MS else ""
+        return offset_ms, f"{way} the IMU by {abs(offset_ms):.0f} ms{hint}", None if hint else offset_ms
+    return offset_ms, None, 0.0

@@ -63,7 +63,8 @@ def find_stances(heel: np.ndarray, front: np.ndarray, rate_hz: float, motion: Mo
         whole = ~lull & pushed[:-1] & heel_first[1:]
         if whole.sum() > max(2, 0.2 * (~lull).sum()):
             swing = _usual(lengths, whole).astype(int)
-            for i in np.flatnonzero(~lull & ~whole & (lengths > swing + LATE_S * rate_hz) & (lengths < 4 * swing)):
+            stretched = (lengths > swing + LATE_S * rate_hz) & (lengths < 4 * swing)
+            for i in np.flatnonzero(~lull & ~whole & stretched).tolist():
                 if pushed[i] != heel_first[i + 1]:
                     unseen = (
                         slice(starts[i] + swing[i], stops[i]) if pushed[i] else slice(starts[i], stops[i] - swing[i])

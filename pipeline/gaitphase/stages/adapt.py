@@ -10,6 +10,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.phases import common_scheme
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.evaluation.label_check import checked
 from gaitphase.export.bundle import describe_checks, export_model
 from gaitphase.export.folder import load_model
 from gaitphase.io.grouping import group_walks
@@ -18,6 +19,7 @@ from gaitphase.signals.labels import can_label, label_from_force
 from gaitphase.signals.resample import resample
 from gaitphase.stages.console import say
 from gaitphase.stages.folders import RunFolder
+from gaitphase.stages.labelling import label_notes
 from gaitphase.training.adapt import adapt
 
 SHORTEST_S = 5.0
@@ -48,7 +50,8 @@ def _walk(paths: Sequence[Path], detector: LearnedDetector, reading: Mapping[str
     if not walk.reference:
         feet = [side for side in SIDES if can_label(walk, side)]
         walk = walk.replace(reference={side: label_from_force(walk, side, detector.scheme) for side in feet})
-    for note in walk.notes:
+    walk = checked(walk)
+    for note in (*walk.notes, *label_notes([walk])):
         say(note, "dim")
     if not (sides := detector.labelled_sides(walk)):
         raise GaitPhaseError(

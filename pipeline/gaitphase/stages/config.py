@@ -119,7 +119,7 @@ def _quote(text: str) -> str:
 def _quote_path(override: str) -> str:
     """Hydra's grammar refuses brackets and accents in a bare value, which paths often have."""
     key, equals, value = override.partition("=")
-    is_path = key == "out" or key.endswith((".source", ".layout", ".manifest"))
+    is_path = key == "out" or key.endswith((".source", ".layout", ".manifest", ".labels_from"))
     is_sweep = "," in value and key != "out" and not Path(value).exists()
     if equals and is_path and value not in ("", "null") and value[0] not in "'\"" and not is_sweep:
         return f"{key}={_quote(value)}"

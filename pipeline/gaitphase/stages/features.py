@@ -58,9 +58,12 @@ def _fitted_to(learner: Learner, recordings: Sequence[Recording], training: Sequ
     elif schemes and common_scheme(detector.scheme, *schemes) != detector.scheme:
         given = common_scheme(*schemes).name
         raise GaitPhaseError(f"{detector.name} cannot learn {detector.labels} phases from {given} labels")
+    # A model that reads the sensor which gave the labels only learns to copy their maker.
+    gave_labels = {ch.placement_of(labels.model_sensor) for r in training for labels in r.reference.values()}
+    placements = sorted(ch.PLACEMENTS, key=lambda placement: placement in gave_labels)
     choices = [
         replace(detector, placement=placement, gyroscope=gyroscope)
-        for placement in (ch.PLACEMENTS if "placement" in learner.automatic else [detector.placement])
+        for placement in (placements if "placement" in learner.automatic else [detector.placement])
         for gyroscope in ((True, False) if "gyroscope" in learner.automatic else [detector.gyroscope])
     ]
     return next((choice for choice in choices if not why_skipped(choice, recordings)), detector)

@@ -1,23 +1,25 @@
 """Prepare: load the data, bring it to one rate, label it and calibrate it."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from gaitphase.core import channels as ch
-from gaitphase.core.activities import POSES, STANDING, WALKING
+from gaitphase.core.activities import POSES, STANDING
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import read_arrays, read_json, write_arrays, write_json
-from gaitphase.core.phases import UNKNOWN, convert, scheme_named
+from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
+from gaitphase.datasets.duplicates import development_subjects, without_duplicates
+from gaitphase.evaluation.benchmark import describe_channels
+from gaitphase.evaluation.label_check import checked
 from gaitphase.io.store import pack, unpack
 from gaitphase.signals.calibration import Calibration, calibrate
-from gaitphase.signals.labels import can_label, label_from_force
 from gaitphase.signals.resample import resample
 from gaitphase.stages.console import count, progress, say
 from gaitphase.stages.folders import RunFolder
+from gaitphase.stages.labelling import Labeller, in_scheme, label_notes, unusable, without_left_out
 from gaitphase.stages.settings import Settings, Source
 
 DEFAULT_RATE_HZ = 100.0
@@ -61,7 +63,13 @@ class Prepared:
 
 
 def prepare(settings: Settings, run: RunFolder) -> None:
-    loaded = [(source, _load(source)) for source in settings.sources]
+    labeller = Labeller.named(settings.prepare.labels_from) if settings.prepare.labels_from else None
+    loaded = [
+        (source, _load(source, labeller if source is settings.sources[0] else None)) for source in settings.sources
+    ]
+    if labeller and not any(labeller.detector.sides(r) for _, own in loaded for r in own):
+        needs = describe_channels(labeller.detector.channels("left"))
+        raise GaitPhaseError(f"prepare.labels_from: no recording has what {labeller.detector.name} reads: {needs}")
     learned_from, tested_on = ([r for s, own in loaded if s.is_test == test for r in own] for test in (False, True))
     if both := {r.subject for r in learned_from} & {r.subject for r in tested_on}:
         raise GaitPhaseError(
@@ -70,19 +78,27 @@ def prepare(settings: Settings, run: RunFolder) -> None:
     rate_hz = settings.prepare.rate_hz or _common_rate(learned_from)
     with run.writing("prepare", settings.config) as folder, progress("calibrating") as advance:
         entries: list[dict] = []
+        notes: list[str] = []
         for source, recordings in loaded:
+            done: list[Recording] = []
             for mounting in _by_mounting(recordings, source.one_mounting):
-                ready = [_labelled(resample(recording, rate_hz), settings.prepare.scheme) for recording in mounting]
+                ready = [resample(recording, rate_hz) for recording in mounting]
                 calibration = calibrate(_joined(ready), settings.prepare.calibration)
-                for facts, arrays in map(pack, ready):
+                ready = [_labelled(recording, calibration, source, labeller, settings) for recording in ready]
+                done += ready
+                for facts, arrays in map(pack, map(without_left_out, ready)):
                     write_arrays(folder / f"{len(entries):04d}.npz", arrays)
                     entries.append(facts | {"calibration": calibration.to_dict()})
                 advance(len(entries), len(learned_from) + len(tested_on))
+            if why := unusable(done):
+                raise GaitPhaseError(f"dataset {source.name}: {why}")
+            notes += [f"{source.name}: " * (len(loaded) > 1) + note for note in label_notes(done)]
         names = [" + ".join(s.name for s in settings.sources if s.is_test == is_test) for is_test in (False, True)]
         index = {
             "name": " → ".join(filter(None, names)),
             "training": len(learned_from),
-            "development": [subject for source in settings.sources for subject in source.development],
+            "development": [name for source, own in loaded for name in development_subjects(own, source.development)],
+            "label_notes": notes,
             "recordings": entries,
         }
         write_json(folder / "index.json", index)
@@ -97,8 +113,12 @@ def read_prepared(run: RunFolder) -> Prepared:
     return Prepared(index["name"], raw, calibrations, index["training"], tuple(index["development"]), notes)
 
 
-def _load(source: Source) -> list[Recording]:
-    recordings = source.load()
+def _load(source: Source, labeller: Labeller | None) -> list[Recording]:
+    """A folder whose labels a model is to give needs none of its own."""
+    relabelled = labeller and source.load.keywords.get("labels") == "auto"
+    recordings = source.load(labels="none") if relabelled else source.load()
+    if not any(recording.simulated for recording in recordings):
+        recordings = without_duplicates(recordings)
     if not recordings:
         raise GaitPhaseError(f"dataset {source.name}: has no recordings")
     minutes, people = sum(r.duration_s for r in recordings) / 60, len({r.subject for r in recordings})
@@ -106,6 +126,21 @@ def _load(source: Source) -> list[Recording]:
     for note, times in Counter(note for recording in recordings for note in recording.notes).items():
         say(f"    {note}" + (f" (in {times} recordings)" if times > 1 else ""), "dim")
     return recordings
+
+
+def _labelled(
+    recording: Recording, calibration: Calibration, source: Source, labeller: Labeller | None, settings: Settings
+) -> Recording:
+    """A model labels all of ``dataset``. In further data it only fills in, so that a test keeps its true reference."""
+    body, references = calibration.apply(recording), dict(recording.reference)
+    for side in labeller.detector.sides(body) if labeller else ():
+        own = references.get(side)
+        if labeller and (source is settings.sources[0] or not own or not (own.has_phases or source.is_test)):
+            references[side] = labeller.label(body, side)
+    recording = in_scheme(recording.replace(reference=references), settings.prepare.scheme)
+    if not settings.prepare.check_labels:
+        return recording
+    return recording.replace(reference=checked(body.replace(reference=recording.reference)).reference)
 
 
 def _by_mounting(recordings: list[Recording], one_mounting: bool) -> list[list[Recording]]:
@@ -132,23 +167,3 @@ def _common_rate(recordings: list[Recording]) -> float:
     rates = np.array([recording.rate_hz for recording in recordings])
     usual = float(np.median(rates))
     return float(max(1, round(usual))) if np.allclose(rates, usual, rtol=0.03) and usual <= 400 else DEFAULT_RATE_HZ
-
-
-def _labelled(recording: Recording, scheme_name: str | None) -> Recording:
-    """Labels in the wanted scheme. Phases only count in walking and standing, where activities are labelled."""
-    references = dict(recording.reference)
-    for side in ch.SIDES if scheme_name else ():
-        scheme, given = scheme_named(str(scheme_name)), references.get(side)
-        try:
-            if given:
-                references[side] = replace(given, scheme=scheme, phases=convert(given.phases, given.scheme, scheme))
-                continue
-        except GaitPhaseError as error:
-            if not can_label(recording, side):
-                raise GaitPhaseError(f"{recording.name}: {error} without force sensors") from error
-        if can_label(recording, side):
-            references[side] = label_from_force(recording, side, scheme, given)
-    if recording.activity is not None and WALKING in recording.activity_names:
-        counts = recording.during(WALKING, STANDING) | (recording.activity == UNKNOWN)
-        references = {side: replace(labels, scored=labels.scored & counts) for side, labels in references.items()}
-    return recording.replace(reference=references)

@@ -42,7 +42,7 @@ class Source:
     """
 
     name: str
-    load: Callable[[], list[Recording]]
+    load: partial[list[Recording]]
     development: tuple[str, ...]
     one_mounting: bool
     is_test: bool
@@ -53,6 +53,8 @@ class Preparation:
     rate_hz: Annotated[float, Field(ge=5, le=10_000)] | None
     scheme: Literal["contact", "pappas", "perry", "lmis"] | None
     calibration: Literal["walking", "poses"]
+    labels_from: str | None = None
+    check_labels: bool = True
 
 
 @dataclass(frozen=True)
