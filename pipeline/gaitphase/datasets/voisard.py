@@ -18,7 +18,7 @@ REMOTE = github("voisard", "CyrilVoisard/ipol_dataset_1", "b9f4bbb3758135b877acf
 MARGIN = 10
 """Samples around the trial's boundaries, which are its first and last events themselves."""
 
-NOTE = "the reference comes from these same IMUs, and leaves some steps of the U-turn unmarked"
+NOTE = "Made by the authors from these same IMUs, with some steps of the U-turn unmarked"
 _FOOT = (("X", -1), ("Y", -1), ("Z", 1))
 _SENSORS = {"lf": ("left_foot", _FOOT), "rf": ("right_foot", _FOOT), "lb": ("trunk", (("Z", -1), ("Y", 1), ("X", 1)))}
 """By file suffix: our sensor, and the source's axis and sign for forward, left and up."""
@@ -30,9 +30,7 @@ def load(source: str | None = None, url: str | None = None) -> list[Recording]:
         recordings = []
         for person, trial, events, signals in public.numbered_walks(files, [f"_{suffix}.txt" for suffix in _SENSORS]):
             channels = _channels(dict(zip(_SENSORS, signals, strict=True)), events.label)
-            walk = public.assemble(
-                channels, subject=f"voisard-{person:02}", trial=trial, group="healthy", notes=(NOTE,)
-            )
+            walk = public.assemble(channels, subject=f"voisard-{person:02}", trial=trial, group="healthy")
             recordings.append(walk.replace(reference=_references(events, walk.valid)))
         return without_duplicates(recordings)
 
@@ -68,5 +66,5 @@ def _references(member: Member, valid: np.ndarray) -> dict[str, Reference]:
     turning = public.span(length, turn_first, turn_last)
     phases = {side: contact_phases(length, pairs[:, 1], pairs[:, 0]) for side, pairs in swings.items() if len(pairs)}
     return {
-        side: Reference(CONTACT, np.where(known, own, UNKNOWN), known, turning=turning) for side, own in phases.items()
+        side: Reference(CONTACT, np.where(known, own, UNKNOWN), known, turning=turning, notes=(NOTE,)) for side, own in phases.items()
     }

@@ -7,7 +7,7 @@ BLOCK_S, BLOCKS = 0.1, 25
 """A sensor's zero is the highest reading of its quietest block, among the latest blocks."""
 
 STEP_LOAD, LIFTED_LOAD, LIFTED_BLOCKS = 0.4, 0.1, 3
-"""A standing foot keeps its load. So zeros only rise while it steps: some block is heavy, and a few are light."""
+"""A standing foot keeps its load. So zeros only rise while it steps: a few light blocks lie between heavy ones."""
 
 CALM, SMOOTHEST_S = 0.008, 0.025
 """A load that zigzags by more than this share of its peak is smoothed, with a time constant of up to this."""
@@ -50,13 +50,14 @@ def _condition(
             blocks[newest, i] = level[i] if begins else max(blocks[newest, i], level[i])
             loads[t, i] = max(level[i] - zero[i], 0.0)
         if count[0] % block == 0:
-            _move_zeros(blocks, zero)
+            _move_zeros(blocks, newest, zero)
     return loads
 
 
 @njit(cache=True)
-def _move_zeros(blocks: np.ndarray, zero: np.ndarray) -> None:
+def _move_zeros(blocks: np.ndarray, newest: int, zero: np.ndarray) -> None:
     lowest = np.array([blocks[:, i].min() for i in range(len(zero))])
-    heaviest = np.array([(block - lowest).max() for block in blocks])
-    stepping = heaviest.max() > STEP_LOAD and (heaviest < LIFTED_LOAD).sum() >= LIFTED_BLOCKS
+    loads = np.array([(blocks[(newest + 1 + age) % len(blocks)] - lowest).max() for age in range(len(blocks))])
+    heavy = np.flatnonzero(loads > STEP_LOAD)
+    stepping = len(heavy) > 0 and (loads[heavy[0] : heavy[-1]] < LIFTED_LOAD).sum() >= LIFTED_BLOCKS
     zero[:] = lowest if stepping else np.minimum(zero, lowest)
