@@ -9,7 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitphase import GaitPhaseError, Recording, calibrate, score, simulate
+from gaitphase.datasets import ensink, gaitpdb, moticon, oxford
 from gaitphase.detectors.catalogue import build_detector, parameters
+from gaitphase.evaluation.matching import match_events
 from gaitphase.gait.cycles import cycles
 from gaitphase.signals.calibration import calibrated
 from gaitphase.signals.resample import resample
@@ -125,6 +127,40 @@ def test_empty_short_or_wholly_missing_input_gives_no_events(detector, length):
     for recording in (short, short.replace(valid=np.zeros(length, bool))):
         detection = detector.detect(recording)
         assert (len(detection.phases), len(cycles(detection))) == (length, 0)
+
+
+@cache
+def real_walks(shared):
+    """Half a minute of steady walking with each kind of sensor. The first is a foot that is never quite still."""
+
+    def load(dataset):
+        return dataset.load(str(shared / f"data/{dataset.REMOTE.name}.zip"))
+
+    stroke = next(walk for walk in load(ensink) if walk.name == "ensink-10/1Reg").take(slice(3000, 6000))
+    shanks = stroke.replace(channels={name: values for name, values in stroke.channels.items() if "shank" in name})
+    return [
+        stroke,
+        shanks,
+        load(gaitpdb)[2].take(slice(3000)),
+        load(moticon)[0],
+        load(oxford)[0].take(slice(3000, 6000)),
+    ]
+
+
+def test_wherever_a_real_walk_starts_it_has_caught_on_within_two_strides(detector, shared):
+    feet = [(walk, side) for walk in map(calibrated, real_walks(shared)) for side in detector.sides(walk)]
+    assert feet
+    for walk, side in feet:
+        whole = detector.detect(walk, side)
+        contacts = whole.initial_contacts
+        assert len(contacts) >= walk.duration_s / 3, walk.name
+        first, stride = contacts[len(contacts) // 4], int(np.median(np.diff(contacts)))
+        for start in range(first, first + stride, stride // 10):
+            late, counts = detector.detect(walk.take(slice(start, None)), side), np.zeros(len(walk), bool)
+            counts[start + 2 * stride : start + 8 * stride] = True
+            for kind in ("initial_contacts", "toe_offs"):
+                match = match_events(getattr(whole, kind), getattr(late, kind) + start, walk.rate_hz, counts)
+                assert len(match.reference) >= 2 and not len(match.missed) + len(match.extra), (walk.name, side, start)
 
 
 def test_missing_channels_are_named(detector):

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import felius, moticon, voisard
@@ -69,13 +72,33 @@ def test_a_landing_straight_after_a_gap_is_no_push_off():
     assert "toe_off" not in [name for _, name in events(REST, [(np.nan, 5), (300, 8), (100, 2)], REST)]
 
 
+@pytest.mark.parametrize("placement", ["foot", "shank"])
+@pytest.mark.parametrize("start", range(0, 100, 5))
+def test_a_leg_that_is_never_still_is_followed_from_any_start(placement, start):
+    stride = np.interp(np.arange(100), [0, 5, 12, 40, 57, 63, 72, 92, 100], [0, 200, 35, 45, 450, 0, -330, -330, 0])
+    walk = Recording({f"left_{placement}_gyr_y": np.tile(stride, 8)[start:]}, 100.0, calibrated=True)
+    found = GyroRules().detect(walk)
+    assert ((found.initial_contacts[-6:] + start) // 10).tolist() == [20, 30, 40, 50, 60, 70]
+    assert np.abs((found.toe_offs[-6:] + start) - np.arange(260, 800, 100)).max() <= 2
+
+
+def test_a_leg_that_hovers_lands_at_its_impact_which_is_no_push_off():
+    time = np.arange(200)
+    stride = np.interp(time, [70, 100, 110, 125, 142, 150, 158], [0, 100, 0, -170, 0, 40, 0])
+    stride = gaussian_filter1d(stride, 3) + np.interp(time, [164, 166, 178], [0, 220, 0])
+    found = GyroRules().detect(Recording({"left_foot_gyr_y": np.tile(stride, 6)}, 100.0, calibrated=True))
+    assert len(found.toe_offs) == 6
+    assert found.initial_contacts[1:].tolist() == [365, 565, 765, 965, 1165]
+
+
 @pytest.mark.parametrize("kind", ["initial_contacts", "toe_offs"])
 @pytest.mark.parametrize(
     ("placement", "gait", "rate_hz"),
     [
         ("foot", "healthy", 25),
         ("foot", "healthy", 400),
-        ("shank", "healthy", 100),
+        ("shank", "healthy", 25),
+        *(("shank", gait, 100) for gait in ("healthy", "toe_landing", "toe_catch")),
         *(("foot", gait, 100) for gait in ("hemiparetic", "toe_landing", "shuffling", "toe_catch")),
     ],
 )
@@ -87,9 +110,13 @@ def test_simulated_walks(placement, gait, rate_hz, kind):
     assert mae_ms < 40
 
 
-@pytest.mark.parametrize(("dataset", "least_f1"), [(voisard, 0.96), (moticon, 0.9)], ids=["voisard", "moticon"])
-def test_real_walks(shared, dataset, least_f1):
+@pytest.mark.parametrize(("dataset", "least_f1"), [(voisard, 0.97), (moticon, 0.9)], ids=["voisard", "moticon"])
+def test_real_walks_outside_turns(shared, dataset, least_f1):
+    def straight(labels):
+        return labels if labels.turning is None else replace(labels, scored=labels.scored & ~labels.turning)
+
     walks = dataset.load(source=str(shared / f"data/{dataset.REMOTE.name}.zip"))
+    walks = [walk.replace(reference={s: straight(labels) for s, labels in walk.reference.items()}) for walk in walks]
     for kind in ("initial_contacts", "toe_offs"):
         assert event_scores(GyroRules(), walks, kind)[0] >= least_f1
 

@@ -7,7 +7,7 @@ import pytest
 from gaitphase import GaitPhaseError
 from gaitphase.cli import main
 from gaitphase.stages.config import load_config
-from gaitphase.stages.folders import RunFolder
+from gaitphase.stages.folders import FORMAT_VERSION, RunFolder
 from runs import RULES_ONLY, UNTRACKED, board, contents
 
 CONFIG = {"export": {}}
@@ -85,5 +85,5 @@ def test_stages_alone_say_what_is_missing_stale_or_newer_and_report_what_really_
     assert stage("prepare", tmp_path) == 0
     assert stage("benchmark", tmp_path) == 2 and "run `gaitphase train` again" in capsys.readouterr().err
     record = tmp_path / "prepared" / ".stage.json"
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 2}))
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": FORMAT_VERSION + 1}))
     assert stage("features", tmp_path) == 2 and "newer gaitphase" in capsys.readouterr().err

@@ -66,5 +66,6 @@ def _references(member: Member, valid: np.ndarray) -> dict[str, Reference]:
     turning = public.span(length, turn_first, turn_last)
     phases = {side: contact_phases(length, pairs[:, 1], pairs[:, 0]) for side, pairs in swings.items() if len(pairs)}
     return {
-        side: Reference(CONTACT, np.where(known, own, UNKNOWN), known, turning=turning, notes=(NOTE,)) for side, own in phases.items()
+        side: Reference(CONTACT, np.where(known, own, UNKNOWN), known, turning=turning, notes=(NOTE,))
+        for side, own in phases.items()
     }

@@ -160,7 +160,7 @@ def _lands(rate: float, k: Any, s: Any) -> bool:
     # A slow foot can pause in mid-swing, but is then still pointing down.
     to_come = min(s.top_angle, s.usual_swung or np.inf) * (0.4 if k.on_shank else 0.5)
     came_round = s.trough < -k.still and s.top_angle - s.angle > to_come
-    on_heel = rate > -k.slap * s.trough or s.reversed_s > (0.035 if k.on_shank else 0.04)
+    on_heel = rate > -k.slap * s.trough or s.reversed_s > (max(0.035, k.tick_s) if k.on_shank else 0.04)
     heel_drops = s.rebound > 0.3 * s.trough and rate < min(s.rebound + 0.15 * s.trough, -k.still)
     on_toes = not k.on_shank and s.angle > 0 and heel_drops
     at_rest = s.quiet_s > (0.15 if came_round else 0.3 if s.angle < 2 * k.min_angle else 1.0)

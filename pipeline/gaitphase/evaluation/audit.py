@@ -12,6 +12,7 @@ from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.catalogue import runnable
 from gaitphase.detectors.gyro_rules import GyroRules
+from gaitphase.evaluation.force_audit import force_problems
 from gaitphase.gait.cycles import LONGEST_STRIDE_S, cycles
 from gaitphase.signals.quality import clipped, is_dead
 from gaitphase.signals.resample import nearest
@@ -59,7 +60,7 @@ class LabelAudit:
 @dataclass(frozen=True)
 class Audit:
     """``gaps`` are (start, end) in seconds. ``missing_s`` is the time that a channel lacks outside them, and
-    ``clipped`` counts samples. Channels without a fault are not listed.
+    ``clipped`` counts samples. Channels without a fault are not listed. ``force`` has sentences on force sensors.
     """
 
     gaps: list[tuple[float, float]]
@@ -67,6 +68,7 @@ class Audit:
     clipped: Mapping[str, int]
     dead: list[str]
     labels: Mapping[str, LabelAudit]
+    force: list[str]
 
     @property
     def problems(self) -> list[str]:
@@ -84,7 +86,7 @@ class Audit:
             found.append(f"Clipped at the end of the sensor's range: {counts}.")
         if self.dead:
             found.append(f"Dead (empty, or stuck at one value): {listed(self.dead)}.")
-        return found + [text for labels in self.labels.values() for text in labels.problems]
+        return found + self.force + [text for labels in self.labels.values() for text in labels.problems]
 
 
 def find_problems(recording: Recording) -> list[str]:
@@ -108,7 +110,7 @@ def audit(recording: Recording) -> Audit:
     gaps = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in runs(~recording.valid).tolist()]
     alive = without_dead(recording, dead)
     labels = {side: audit_labels(alive, side, own) for side, own in recording.reference.items() if own.has_phases}
-    return Audit(gaps, missing_s, clips, dead, labels)
+    return Audit(gaps, missing_s, clips, dead, labels, list(force_problems(alive)))
 
 
 def without_dead(recording: Recording, dead: list[str]) -> Recording:

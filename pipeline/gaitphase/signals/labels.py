@@ -10,12 +10,9 @@ from gaitphase.core.events import Reference, runs
 from gaitphase.core.phases import CONTACT, LMIS, PERRY, UNKNOWN, Scheme, convert
 from gaitphase.core.recording import Recording
 from gaitphase.signals.force import shows_steps
-from gaitphase.signals.loads import LOADED, Loads, find_loads
+from gaitphase.signals.loads import DRIFT, LOADED, Loads, find_loads
 from gaitphase.signals.motion import leg_motion
 from gaitphase.signals.stances import find_stances
-
-DRIFT = 0.1
-"""An unloaded level that moves by more than this share of the peak is worth a word."""
 
 MARGIN_S = 0.15
 """Left out on each side of doubtful labels, so that the events at their ends do not count."""
@@ -77,8 +74,7 @@ def _contacts(recording: Recording, side: str, loads: Loads) -> Reference:
     """Stance and swing, with a note for each kind of repair."""
     heel, front, rate_hz = loads.shares[:, 0], loads.shares[:, 1:].max(axis=1), recording.rate_hz
     known, found = np.isfinite(heel + front), find_stances(heel, front, rate_hz, leg_motion(recording, side))
-    # Other sensors under the forefoot make up for one that sticks.
-    stuck = loads.stuck[:, 0] | loads.stuck[:, 1:].all(axis=1)
+    stuck = loads.blind
     notes = {
         "Repaired: where no force sensor was loaded in mid-stance, the label is stance": found.lulls,
         "Repaired: the drift of a force sensor was taken out": loads.drift > DRIFT,

@@ -15,6 +15,9 @@ LOADED = 0.06
 PUSH = 0.3
 """A load that reaches this share of the peak is a landing or a push-off, and no light touch."""
 
+DRIFT = 0.1
+"""An unloaded level that moves by more than this share of the peak is worth a word."""
+
 SLOWEST_S = 3.0
 """A sensor that is loaded for longer than this is not taking part in a stride."""
 
@@ -29,6 +32,11 @@ class Loads:
     shares: np.ndarray
     stuck: np.ndarray
     drift: np.ndarray
+
+    @property
+    def blind(self) -> np.ndarray:
+        """Where the heel's sensor, which comes first, is stuck, or all the others are. Events are then not felt."""
+        return self.stuck[:, 0] | self.stuck[:, 1:].all(axis=1)
 
 
 def find_loads(forces: np.ndarray, rate_hz: float) -> Loads:

@@ -43,36 +43,39 @@ def find_stances(heel: np.ndarray, front: np.ndarray, rate_hz: float, motion: Mo
     """
     known = np.isfinite(heel + front)
     pressed = _pressed(np.maximum(heel, front), rate_hz) & known
-    stance, guessed = pressed.copy(), np.zeros(len(heel), bool)
-    loads = runs(pressed)
-    if len(loads) > 1:
-        starts, stops = loads[:-1, 1], loads[1:, 0]
-        lengths = stops - starts
-        heel_first, pushed, heel_last = np.array([_order(heel[a:b], front[a:b], rate_hz) for a, b in loads]).T
-        # A load that goes from the forefoot to the heel is a stance of its own: a toe landing, or a step backwards.
-        lull = ~pushed[:-1] & ~heel_first[1:] & ~heel_last[1:] & (lengths < LONGEST_LULL_S * rate_hz)
-        lull &= (heel_first | heel_last)[:-1]
-        usual = _usual(lengths, ~lull)
-        lull |= (lengths < 0.5 * usual) & ~(pushed[:-1] & heel_first[1:])
-        for i, pause in enumerate(map(slice, starts, stops)):
-            if motion is not None:
-                lull[i] = not motion.up[pause].any() and (lull[i] or motion.down[pause].mean() > 0.5)
-            stance[pause] = lull[i] and known[pause].all()
-        lulls = stance & ~pressed
-        # Where a stance lacks its usual first or last sensor, the swing beside it keeps its usual length.
-        whole = ~lull & pushed[:-1] & heel_first[1:]
-        if whole.sum() > max(2, 0.2 * (~lull).sum()):
-            swing = _usual(lengths, whole).astype(int)
-            stretched = (lengths > swing + LATE_S * rate_hz) & (lengths < 4 * swing)
-            for i in np.flatnonzero(~lull & ~whole & stretched).tolist():
-                if pushed[i] != heel_first[i + 1]:
-                    unseen = (
-                        slice(starts[i] + swing[i], stops[i]) if pushed[i] else slice(starts[i], stops[i] - swing[i])
-                    )
-                    stance[unseen] = True
-                guessed[starts[i] : stops[i]] = True
-        return Stances(stance & known, lulls, guessed)
-    return Stances(stance, np.zeros(len(heel), bool), guessed)
+    lulls, unseen, guessed = np.zeros((3, len(heel)), bool)
+    if len(loads := runs(pressed)) < 2:
+        return Stances(pressed, lulls, guessed)
+    pauses = [slice(start, stop) for start, stop in zip(loads[:-1, 1], loads[1:, 0], strict=True)]
+    lengths = loads[1:, 0] - loads[:-1, 1]
+    heel_first, pushed, heel_last = np.array([_order(heel[a:b], front[a:b], rate_hz) for a, b in loads]).T
+    after_push, before_heel = pushed[:-1], heel_first[1:]
+    # A load that goes from the forefoot to the heel is a stance of its own: a toe landing, or a step backwards.
+    lull = (heel_first | heel_last)[:-1] & ~after_push & ~before_heel & ~heel_last[1:]
+    lull &= lengths < LONGEST_LULL_S * rate_hz
+    lull |= (lengths < 0.5 * _usual(lengths, ~lull)) & ~(after_push & before_heel)
+    lull = lull if motion is None else _by_motion(lull, pauses, motion)
+    for i in np.flatnonzero(lull):
+        lulls[pauses[i]] = known[pauses[i]].all()
+
+    # Where a stance lacks its usual first or last sensor, the swing beside it keeps its usual length.
+    whole = ~lull & after_push & before_heel
+    if whole.sum() > max(2, 0.2 * (~lull).sum()):
+        swings = _usual(lengths, whole).astype(int)
+        stretched = (lengths > swings + LATE_S * rate_hz) & (lengths < 4 * swings)
+        for i in np.flatnonzero(~lull & ~whole & stretched):
+            pause, swing = pauses[i], swings[i]
+            guessed[pause] = True
+            unseen[pause.start + swing : pause.stop] = after_push[i]
+            unseen[pause.start : pause.stop - swing] |= before_heel[i]
+    return Stances((pressed | lulls | unseen) & known, lulls, guessed)
+
+
+def _by_motion(lull: np.ndarray, pauses: list[slice], motion: Motion) -> np.ndarray:
+    """An IMU that shows no swings cannot rule one out, so the foot then has to rest for most of a lull."""
+    up = np.array([motion.up[pause].any() for pause in pauses])
+    down = np.array([motion.down[pause].mean() for pause in pauses])
+    return ~up & (lull | (down > (0.15 if motion.up.any() else 0.5)))
 
 
 def _pressed(load: np.ndarray, rate_hz: float) -> np.ndarray:

@@ -53,6 +53,9 @@ def _training_data(prepared: Prepared, run: RunFolder, results: Results) -> dict
 def _scores(results: Results, name: str | None) -> dict[str, Any]:
     # A subject's name does not belong in a folder that is handed on.
     rows = results.leaderboard[results.leaderboard["detector"] == name].drop(columns="worst_subject")
+    rows = rows.assign(
+        note=rows["note"].astype("str").str.replace(r"% of .*'s labels", "% of one subject's labels", regex=True)
+    )
     gates = results.gate[results.gate["exported"]] if len(results.gate) else results.gate
     detector, gate = (table.iloc[0].dropna().to_dict() if len(table) else None for table in (rows, gates))
     return {

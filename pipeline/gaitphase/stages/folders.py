@@ -13,7 +13,9 @@ from filelock import FileLock, Timeout
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import read_json, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds to the labels and the results. What version 1 lacks of them has defaults, so it is read as it is."""
+
 RECORD = ".stage.json"
 """In every stage's folder: the files that the stage wrote, their fingerprint, its settings and what it read."""
 

@@ -14,6 +14,7 @@ from gaitphase.detectors.gate import Gate
 from gaitphase.evaluation.audit import listed
 from gaitphase.export.folder import load_model
 from gaitphase.signals.calibration import Calibration
+from gaitphase.signals.labels import can_label
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ class Method:
             others = f" These can run: {', '.join(d.name for d in able)}." if able else ""
             lacks = listed(lacking(self.detector, recording))
             raise GaitPhaseError(f"{self.detector.name} needs channels that are not there: {lacks}.{others}")
-        if not able:
+        # A toe walker's heel sensor reads the same all along, and the forefoot's then give the events.
+        stepping = any(can_label(recording, side) for side in ch.SIDES)
+        if not (able := able or [d for d in runnable(recording) if stepping and d.name == "contact_rules"]):
             dead = [name for name in recording.channels if name not in alive.channels]
             raise GaitPhaseError(
                 f"no detector runs {'live ' * live}on {listed(alive.channels)} without training"
