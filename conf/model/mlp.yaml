@@ -7,7 +7,7 @@ detector:
   subdivide: true
   dwell_s: 0.1
   jump: 1.0e-6
-  trust: 0.7
+  trust: 0.4
   lead_s: 0.01
   hold_s: 0.15
 grid:  # the widest candidate stays under 64 KB of weights

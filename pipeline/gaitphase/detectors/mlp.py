@@ -33,7 +33,7 @@ class Mlp(LearnedDetector):
     subdivide: bool = True
     dwell_s: float = 0.1
     jump: float = 1e-6
-    trust: float = 0.7
+    trust: float = 0.4
     lead_s: float = 0.01
     hold_s: float = 0.15
 
