@@ -5,8 +5,12 @@ import pytest
 
 from cheap_insoles import HEEL, TOE, two_sensors, unloaded, with_fault
 from command_walks import labelled, walk
-from gaitphase.core.phases import LMIS
+from gaitphase import Recording
+from gaitphase.core import channels as ch
+from gaitphase.core.events import Reference
+from gaitphase.core.phases import CONTACT, LMIS
 from gaitphase.datasets import moticon, voisard
+from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.evaluation.label_check import FOOT_OUT, SHIFTED, STRIDES_OUT, checked
 from gaitphase.signals.labels import label_from_force
 
@@ -58,6 +62,20 @@ def test_labels_from_a_force_sensor_that_has_come_off_all_go(imu, dead):
     shoe = with_fault(two_sensors(labelled(), imu=imu), unloaded, [dead])
     after = checked(shoe.replace(reference={"left": label_from_force(shoe, "left", LMIS)})).reference["left"]
     assert FOOT_OUT in after.notes and not after.scored.any()
+
+
+@pytest.mark.parametrize("toe_off_lag", [0, 7])
+def test_labels_stay_where_the_rules_take_a_pause_in_swing_for_a_landing(toe_off_lag):
+    lobes = [(0, 90), (170, 45), (-130, 30), (15, 10), (-70, 28), (50, 10)]
+    pitch = np.tile(np.concatenate([peak * np.sin(np.linspace(0, np.pi, n)) for peak, n in lobes]), 15)
+    at, still = np.arange(len(pitch)) % 213, np.zeros(len(pitch))
+    truth = Reference(CONTACT, ((at >= 120 + toe_off_lag) & (at < 205)).astype(np.int8), np.ones(len(at), bool))
+    shaking = 5 * np.sin(at / 4) * (at > 110)
+    channels = dict(zip(ch.imu("left_foot"), (shaking, still, still + 9.81, still, pitch, still), strict=True))
+    slow = Recording(channels, 100.0, reference={"left": truth}, calibrated=True)
+    assert np.median(truth.initial_contacts - GyroRules().detect(slow).initial_contacts) > 25
+    after = checked(slow).reference["left"]
+    assert after.notes == () and np.array_equal(after.phases, truth.phases)
 
 
 def test_without_an_imu_on_the_leg_nothing_is_judged():

@@ -7,7 +7,7 @@ import numpy as np
 from gaitphase.core.events import Reference, runs
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
-from gaitphase.evaluation.audit import audit_labels
+from gaitphase.evaluation.label_audit import audit_labels
 from gaitphase.signals.labels import widened
 from gaitphase.signals.motion import Motion, leg_motion
 

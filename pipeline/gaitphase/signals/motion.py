@@ -34,8 +34,7 @@ def leg_motion(recording: Recording, side: str) -> Motion | None:
         return recording.has(names) and not all(is_dead(recording.channels[name]) for name in names)
 
     def swings(sensor: str) -> np.ndarray:
-        pitch_rate = calibrated(recording, ch.gyr(sensor)).matrix([f"{sensor}_gyr_y"])[:, 0]
-        return _swings(smooth(pitch_rate, rate_hz, 0.02), rate_hz)
+        return _swings(_pitch_rate(recording, sensor), rate_hz)
 
     up, rests = np.zeros(len(recording), bool), []
     if works(ch.acc(foot)):
@@ -54,6 +53,17 @@ def leg_motion(recording: Recording, side: str) -> Motion | None:
         regular = leaves - landed < 1.3 * np.median(leaves - landed) if len(landed) else []
         return Motion(_spans(middles[regular], len(recording)), _spans(found, len(recording)))
     return None
+
+
+def turned_forward(recording: Recording, sensor: str) -> np.ndarray:
+    """The degrees that a foot or shank has turned forward by each sample, as it does in swing."""
+    pitch_rate = _pitch_rate(recording, sensor)
+    return np.cumsum(np.where(pitch_rate < -REST_DPS, -pitch_rate, 0.0)) / recording.rate_hz
+
+
+def _pitch_rate(recording: Recording, sensor: str) -> np.ndarray:
+    values = calibrated(recording, ch.gyr(sensor)).matrix([f"{sensor}_gyr_y"])[:, 0]
+    return smooth(values, recording.rate_hz, 0.02)
 
 
 def _swings(pitch_rate: np.ndarray, rate_hz: float) -> np.ndarray:
