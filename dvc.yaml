@@ -14,7 +14,7 @@ stages:
       - pipeline/gaitphase/io
       - pipeline/gaitphase/datasets
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/evaluation/audit.py
+      - pipeline/gaitphase/evaluation/label_audit.py
       - pipeline/gaitphase/evaluation/label_check.py
       - pipeline/gaitphase/stages/labelling.py
       - pipeline/gaitphase/stages/prepare.py

@@ -31,11 +31,13 @@ def test_a_version_1_model_gives_its_stored_output():
 
 
 @pytest.mark.parametrize("stages", [["export", "report"], ["benchmark"], ["train", "benchmark"]])
-def test_each_stage_runs_from_a_version_1_run(stages, tmp_path):
-    out = shutil.copytree(FIXTURES / "run_v1", tmp_path / "run")
+@pytest.mark.parametrize("stored", ["run_v1", "run_v2"])
+def test_each_stage_runs_from_a_stored_run(stored, stages, tmp_path):
+    out = shutil.copytree(FIXTURES / stored, tmp_path / "run")
     for stage in stages:
         assert main([stage, "--params", str(out / "config.yaml"), f"out={out}"]) == 0
     columns = ["phase_accuracy", "ic_f1", "to_f1"]
     pd.testing.assert_series_equal(
-        board(out).loc["lmis", columns], board(FIXTURES / "run_v1").loc["lmis", columns], atol=0.05
+        board(out).loc["lmis", columns], board(FIXTURES / stored).loc["lmis", columns], atol=0.05
     )
+    assert ("model-labelled" in str(board(out).loc["lmis", "note"])) == (stored == "run_v2")

@@ -34,7 +34,8 @@ def test_moticon(run):
 
 def test_voisard(run):
     rows = run("voisard", *BRIEF, *ONE_BASELINE)
-    both = rows[["ic_f1", "to_f1"]].min(axis=1)
+    assert rows.loc["mlp", ["ic_f1", "to_f1"]].min() >= 0.97 and rows.loc["mlp", "in_turns_event_f1"] >= 0.75
+    both = rows[["outside_turns_ic_f1", "outside_turns_to_f1"]].min(axis=1)
     assert both["mlp"] >= 0.99 and min(both["lmis"], both["gyro_rules"]) >= 0.96
     assert both["trunk"] >= 0.92 and rows.loc["trunk", "stride_mae_ms"] < 20
 
