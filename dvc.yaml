@@ -14,9 +14,8 @@ stages:
       - pipeline/gaitphase/io
       - pipeline/gaitphase/datasets
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/evaluation/label_audit.py
-      - pipeline/gaitphase/evaluation/label_check.py
-      - pipeline/gaitphase/stages/labelling.py
+      - pipeline/gaitphase/evaluation/audit
+      - pipeline/gaitphase/runs/labelling.py
       - pipeline/gaitphase/stages/prepare.py
     params: [dataset, also, test, prepare]
     outs:
@@ -54,8 +53,8 @@ stages:
       - pipeline/gaitphase/detectors
       - pipeline/gaitphase/gait
       - pipeline/gaitphase/evaluation
-      - pipeline/gaitphase/stages/studies
-      - pipeline/gaitphase/stages/trial.py
+      - pipeline/gaitphase/studies
+      - pipeline/gaitphase/runs/trial.py
       - pipeline/gaitphase/stages/benchmark.py
     params: [seed, detector, study]
     outs:
@@ -81,7 +80,7 @@ stages:
       - outputs/dvc/model
       - pipeline/gaitphase/report
       - pipeline/gaitphase/stages/report.py
-      - pipeline/gaitphase/stages/tracking.py
+      - pipeline/gaitphase/runs/tracking.py
     params: [tracking]
     outs:
       - outputs/dvc/report.html

@@ -26,8 +26,8 @@ from gaitphase.core.recording import Recording
 from gaitphase.evaluation.benchmark import Detections
 from gaitphase.evaluation.matching import f1, match_events
 from gaitphase.evaluation.results import read_results
-from gaitphase.stages.folders import RunFolder
-from gaitphase.stages.prepare import Prepared, read_prepared
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.prepared import Prepared, read_prepared
 
 ENVIRONMENTS = {"foot": ("gaitmap", "gaitmap_hmm"), "trunk": ("mobgap", "skdh")}
 BOUT_MARGIN_S = 1.0

@@ -14,10 +14,10 @@ import numpy as np
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.datasets.simulated import simulate
 from gaitphase.export import device
-from gaitphase.export.c_form import build, compiler
-from gaitphase.export.c_source import Module, modules, write_sources
-from gaitphase.export.folder import load_model
+from gaitphase.export.c.form import build, compiler
+from gaitphase.export.c.source import Module, modules, write_sources
 from gaitphase.export.replay import Replay
+from gaitphase.models.folder import load_model
 
 REPEATS = 10
 

@@ -15,8 +15,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 
 from gaitphase.datasets.simulated import simulate
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.lmis import Lmis
-from gaitphase.detectors.network import Network
 from gaitphase.training.framework import keras
 from gaitphase.training.grid import Grid, accuracy_scorer, search
 from gaitphase.training.jobs import Schedule, TrainingData, fit_scaling

@@ -10,9 +10,9 @@ from scipy.spatial.transform import Rotation
 import gaitphase
 from gaitphase.cli import main
 from gaitphase.core import channels as ch
-from gaitphase.stages.config import compose_config, config_folder
-from gaitphase.stages.settings import read_settings
-from gaitphase.stages.sweep import _expand
+from gaitphase.runs.config import compose_config, config_folder
+from gaitphase.runs.settings import read_settings
+from gaitphase.runs.sweep import _expand
 from runs import NO_BASELINE, ROOT, UNTRACKED, board
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,4 +4,4 @@ defaults:
   - override /model@baseline: none
   - override /gate: none
 study:
-  adaptation: {_target_: gaitphase.stages.studies.adaptation.study, detector: mlp, seconds: [10, 30, 60, 120]}
+  adaptation: {_target_: gaitphase.studies.adaptation.study, detector: mlp, seconds: [10, 30, 60, 120]}

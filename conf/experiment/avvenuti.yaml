@@ -6,4 +6,4 @@ defaults:
   - override /gate: none
   - override /detector: [contact_rules, trunk, pocket]
 study:
-  avvenuti: {_target_: gaitphase.stages.studies.avvenuti.study}
+  avvenuti: {_target_: gaitphase.studies.avvenuti.study}

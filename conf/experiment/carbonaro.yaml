@@ -8,5 +8,5 @@ defaults:
 prepare:
   rate_hz: 25
 study:
-  carbonaro: {_target_: gaitphase.stages.studies.carbonaro.study}
-  calibration: {_target_: gaitphase.stages.studies.calibration.study}
+  carbonaro: {_target_: gaitphase.studies.carbonaro.study}
+  calibration: {_target_: gaitphase.studies.calibration.study}

@@ -7,5 +7,5 @@ defaults:
 split:
   folds: 6
 study:
-  gonzalez: {_target_: gaitphase.stages.studies.gonzalez.study}
-  calibration: {_target_: gaitphase.stages.studies.calibration.study}
+  gonzalez: {_target_: gaitphase.studies.gonzalez.study}
+  calibration: {_target_: gaitphase.studies.calibration.study}

@@ -9,4 +9,4 @@ defaults:
 model:
   grid: {hidden1: [2, 4, 6, 8, 10], hidden2: [2, 4, 6, 8], batch_size: [8, 16, 32], search_epochs: 3}
 study:
-  lmis: {_target_: gaitphase.stages.studies.lmis.study}
+  lmis: {_target_: gaitphase.studies.lmis.study}

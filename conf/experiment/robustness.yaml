@@ -5,7 +5,7 @@ defaults:
   - override /gate: none
 study:
   robustness:
-    _target_: gaitphase.stages.studies.robustness.study
+    _target_: gaitphase.studies.robustness.study
     detector: mlp
     rates_hz: [25, 50, 100, 200, 400]
     mountings: 3

@@ -6,4 +6,4 @@ defaults:
   - override /gate: none
   - override /detector: [gyro_rules]
 study:
-  yoshida: {_target_: gaitphase.stages.studies.yoshida.study}
+  yoshida: {_target_: gaitphase.studies.yoshida.study}

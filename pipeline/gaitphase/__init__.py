@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from gaitphase.core.errors import GaitPhaseError
     from gaitphase.core.recording import Recording
     from gaitphase.datasets.simulated import simulate
-    from gaitphase.export.folder import load_model
     from gaitphase.gait.live import LiveStream
     from gaitphase.io.reader import read_recording
     from gaitphase.io.writer import write_recording
+    from gaitphase.models.folder import load_model
     from gaitphase.signals.calibration import Calibration, calibrate
 
 __all__ = [
@@ -48,7 +48,7 @@ _HOMES = {
     "analyze": "api",
     "calibrate": "signals.calibration",
     "detector": "api",
-    "load_model": "export.folder",
+    "load_model": "models.folder",
     "read_recording": "io.reader",
     "score": "api",
     "simulate": "datasets.simulated",

@@ -12,8 +12,8 @@ from gaitphase.detectors.catalogue import rule_detector, runnable
 from gaitphase.evaluation.coverage import shares
 from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
-from gaitphase.export.model import Model
 from gaitphase.gait.analysis import Analysis, analyse
+from gaitphase.models.model import Model
 from gaitphase.signals.calibration import Calibration
 
 

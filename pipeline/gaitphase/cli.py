@@ -117,27 +117,26 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from gaitphase.stages import config
+    from gaitphase.commands.run import run_stages
+    from gaitphase.runs import config
 
     overrides, folder = config.locate(arguments.overrides, arguments.config_dir)
     if arguments.command == "run":
-        from gaitphase.stages.sweep import is_sweep, sweep
+        from gaitphase.runs.sweep import is_sweep, sweep
 
         if arguments.multirun and arguments.params:
             raise GaitPhaseError("a sweep is composed from conf/, so -m cannot be used with --params")
         if not arguments.params and (arguments.multirun or is_sweep(overrides, folder)):
-            return sweep(overrides, folder)
+            return sweep(overrides, folder, run_stages)
     own = (
         config.load_config(arguments.params, arguments.overrides)
         if arguments.params
         else config.compose_config(overrides, folder)
     )
     if arguments.command == "config":
-        from gaitphase.stages.params import write_params
+        from gaitphase.runs.params import write_params
 
         return write_params(own, arguments.write) if arguments.write else print(config.as_yaml(own), end="")
-
-    from gaitphase.stages.pipeline import run_stages
 
     if arguments.command != "run":
         return run_stages(own, [arguments.command])
@@ -154,24 +153,24 @@ def _method(arguments: argparse.Namespace) -> dict:
 
 
 def _inspect(arguments: argparse.Namespace) -> None:
-    from gaitphase.stages.inspect import inspect_files
+    from gaitphase.commands.inspect import inspect_files
 
     inspect_files(arguments.files, _reading(arguments), as_json=arguments.json)
 
 
 def _analyze(arguments: argparse.Namespace) -> int:
-    from gaitphase.stages.analyze import analyze_files
+    from gaitphase.commands.analyze import analyze_files
 
     return 0 if analyze_files(arguments.files, arguments.out, _reading(arguments), **_method(arguments)) else 2
 
 
 def _stream(arguments: argparse.Namespace) -> None:
-    from gaitphase.stages.stream import stream_events
+    from gaitphase.commands.stream import stream_events
 
     stream_events(arguments.port, arguments.baud, _reading(arguments), **_method(arguments))
 
 
 def _adapt(arguments: argparse.Namespace) -> None:
-    from gaitphase.stages.adapt import adapt_model
+    from gaitphase.commands.adapt import adapt_model
 
     adapt_model(arguments.files, arguments.model, arguments.out, _reading(arguments))

@@ -9,7 +9,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import runs
 from gaitphase.core.phases import CONTACT, LMIS, PAPPAS, PERRY
 from gaitphase.datasets import ensink, felius, oxford, truong, uniss
-from gaitphase.io.moticon import moticon_channels
+from gaitphase.io.devices.moticon import moticon_channels
 from source_layouts import (
     LAYOUTS,
     agora_trial,

@@ -13,10 +13,10 @@ from gaitphase.datasets import ensink, gaitpdb, moticon, oxford
 from gaitphase.detectors.catalogue import build_detector, parameters
 from gaitphase.evaluation.matching import match_events
 from gaitphase.gait.cycles import cycles
+from gaitphase.runs.config import compose_config, config_folder
+from gaitphase.runs.settings import read_settings
 from gaitphase.signals.calibration import calibrated
 from gaitphase.signals.resample import resample
-from gaitphase.stages.config import compose_config, config_folder
-from gaitphase.stages.settings import read_settings
 from gaitphase.training.examples import phase_examples
 from gaitphase.training.jobs import Candidate, Job, Schedule, TrainingData, run_job
 

@@ -3,11 +3,11 @@ import pytest
 
 from gaitphase import GaitPhaseError, simulate
 from gaitphase.core import channels as ch
-from gaitphase.detectors.bayes import Bayes
+from gaitphase.detectors.classifiers.bayes import Bayes
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
-from gaitphase.detectors.network import Network
 from gaitphase.features.windowed import WindowFeatures
 from gaitphase.signals.calibration import calibrated
 

@@ -23,12 +23,13 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
-from gaitphase.export import c_form, onnx_detector
 from gaitphase.export.bundle import describe_checks, export_model
-from gaitphase.export.folder import load_model
+from gaitphase.export.c import form as c_form
 from gaitphase.export.keras_form import run_litert
-from gaitphase.export.model import Model
+from gaitphase.export.onnx import detector as onnx_detector
 from gaitphase.export.replay import Replay
+from gaitphase.models.folder import load_model
+from gaitphase.models.model import Model
 from gaitphase.signals.calibration import calibrate, calibrated
 from gaitphase.training.framework import keras
 from small_models import FRONT, fitted, fitted_gate, walk

@@ -13,8 +13,8 @@ from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.shoe_rules import ShoeRules
 from gaitphase.export import device
-from gaitphase.export.c_form import call
-from gaitphase.export.c_source import Module, write_sketch, write_sources
+from gaitphase.export.c.form import call
+from gaitphase.export.c.source import Module, write_sketch, write_sources
 from gaitphase.export.replay import Replay
 from small_models import FRONT, fitted, fitted_gate, walk
 

@@ -17,16 +17,16 @@ from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.shoe_rules import ShoeRules
 from gaitphase.export.bundle import export_model
-from gaitphase.export.c_form import STRICT, build, call, compiler
-from gaitphase.export.c_source import Module, write_sources
+from gaitphase.export.c.form import STRICT, build, call, compiler
+from gaitphase.export.c.source import Module, write_sources
 from gaitphase.export.checks import verify, verify_detector, verify_gate
-from gaitphase.export.model import Model
-from gaitphase.export.onnx_detector import detector_graph
-from gaitphase.export.onnx_form import run_graph
-from gaitphase.export.onnx_gate import gate_graph
+from gaitphase.export.onnx.detector import detector_graph
+from gaitphase.export.onnx.form import run_graph
+from gaitphase.export.onnx.gate import gate_graph
 from gaitphase.export.replay import Replay
 from gaitphase.export.standalone import calibration_to_c
 from gaitphase.features.windowed import WindowFeatures
+from gaitphase.models.model import Model
 from gaitphase.signals.calibration import Calibration
 from small_models import ACTIVITIES, FRONT, fitted, fitted_gate, walk
 

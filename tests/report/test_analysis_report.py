@@ -7,8 +7,8 @@ import pytest
 
 from gaitphase.detectors.catalogue import detector_class
 from gaitphase.gait.analysis import analyse
-from gaitphase.report.analysis import analysis_report
-from gaitphase.report.analysis_charts import mean_stride
+from gaitphase.report.analysis.charts import mean_stride
+from gaitphase.report.analysis.page import analysis_report
 from gaitphase.signals.calibration import calibrate
 from report_examples import route
 
@@ -98,6 +98,6 @@ def test_a_day_stays_under_10_mb():
 
 
 def test_the_report_imports_no_plotting_library():
-    script = "import sys, gaitphase.report.analysis, gaitphase.report.page as p; p._plotly_script();"
+    script = "import sys, gaitphase.report.analysis.page, gaitphase.report.page as p; p._plotly_script();"
     script += "print([name for name in ('plotly', 'matplotlib', 'scipy.stats', 'sklearn') if name in sys.modules])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"

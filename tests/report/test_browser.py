@@ -1,6 +1,6 @@
 import pytest
 
-from gaitphase.report.run import run_report
+from gaitphase.report.run.page import run_report
 from headless import CHROMIUM, chromium
 from report_examples import HOSTILE, TAGGED, hostile_analysis_page, hostile_run
 

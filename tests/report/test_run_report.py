@@ -9,10 +9,11 @@ import pytest
 from gaitphase.core.phases import SCHEMES, common_scheme, convert
 from gaitphase.evaluation.results import read_results
 from gaitphase.evaluation.splits import CAVEATS
-from gaitphase.report import colours, run_charts
-from gaitphase.report.pictures import save_pictures
-from gaitphase.report.run import run_report
-from gaitphase.report.run_walks import example_walks, worst_strides
+from gaitphase.report import colours
+from gaitphase.report.run import charts as run_charts
+from gaitphase.report.run.page import run_report
+from gaitphase.report.run.pictures import save_pictures
+from gaitphase.report.run.walks import example_walks, worst_strides
 from report_examples import benchmarked, hostile_run, people, with_training
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from gaitphase.evaluation.leaderboard import leaderboard
-from gaitphase.report.verdict import verdict
+from gaitphase.report.run.verdict import verdict
 
 
 def judged(circular=(), **missed):

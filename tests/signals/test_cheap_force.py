@@ -14,7 +14,7 @@ from gaitphase.core import channels as ch
 from gaitphase.core.events import Detection
 from gaitphase.core.phases import CONTACT, LMIS, PAPPAS
 from gaitphase.datasets import gaitpdb
-from gaitphase.evaluation.audit import find_problems
+from gaitphase.evaluation.audit.recording import find_problems
 from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
 from gaitphase.signals.labels import label_from_force

@@ -6,9 +6,9 @@ import pytest
 import gaitphase
 from gaitphase.cli import main
 from gaitphase.core import channels as ch
-from gaitphase.stages.folders import RunFolder
-from gaitphase.stages.prepare import read_prepared
-from gaitphase.stages.train import read_trained
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.prepared import read_prepared
+from gaitphase.runs.trained import read_trained
 from runs import NO_BASELINE, UNTRACKED, run_here
 
 FOOT = ch.imu("left_foot") + ch.force("left")

@@ -12,7 +12,7 @@ import pytest
 import marked_walks
 from gaitphase.cli import main
 from gaitphase.datasets import simulated
-from gaitphase.report.run_walks import walk
+from gaitphase.report.run.walks import walk
 from gaitphase.stages import benchmark, report
 from report_examples import benchmarked
 from runs import RULES_ONLY, UNTRACKED, board

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.training.bayes import as_arrays, fit_pipeline
 from gaitphase.training.framework import keras
 from gaitphase.training.jobs import fit_scaling

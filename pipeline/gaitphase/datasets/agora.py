@@ -15,7 +15,7 @@ from gaitphase.core.phases import PAPPAS, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 from gaitphase.signals.resample import MAX_GAP_S, nearest
 
 REMOTE = github("agora", "midasama3124/hmm_gait_phase_classifier", "4650c2649bc55a733275ac81bbc8334f0423dffb")

@@ -11,7 +11,7 @@ from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import Remote
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 
 REMOTE = Remote("dsads", "256", "https://archive.ics.uci.edu/static/public/256/daily+and+sports+activities.zip")
 RATE_HZ = 25.0

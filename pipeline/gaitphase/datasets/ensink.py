@@ -11,7 +11,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 
 REMOTE = github("ensink", "SintMaartenskliniek/MovingReality", "a7d943f567705d06fce4229d9a24207f55a2b177")
 TRIALS = ("1Reg", "2FB")

@@ -9,7 +9,7 @@ from gaitphase.core.recording import UNSYNCHRONISED, Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
 from gaitphase.datasets.duplicates import without_duplicates
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 from gaitphase.signals.resample import nearest
 
 REMOTE = github("felius", "RichardFel/VAE", "8073887695b74869510d123cbc5d7d4058681f79")

@@ -15,8 +15,8 @@ from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
 from gaitphase.datasets.duplicates import without_duplicates
-from gaitphase.io.archive import Member
-from gaitphase.io.workbook import sheet_blocks
+from gaitphase.io.formats.archive import Member
+from gaitphase.io.formats.workbook import sheet_blocks
 from gaitphase.signals.resample import nearest
 
 REMOTE = github("fog", "stanfordnmbl/imu-fog-detection", "e95687842801ca3565463486a50d562fff44d182")

@@ -8,7 +8,7 @@ from gaitphase.core.phases import CONTACT, PERRY, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import Remote
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 from gaitphase.signals.labels import label_from_force
 from gaitphase.signals.resample import onto_clock
 from gaitphase.signals.stances import debounce

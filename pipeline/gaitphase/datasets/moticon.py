@@ -9,8 +9,8 @@ from gaitphase.core.phases import CONTACT, LMIS, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
-from gaitphase.io.moticon import moticon_channels, moticon_columns
+from gaitphase.io.devices.moticon import moticon_channels, moticon_columns
+from gaitphase.io.formats.archive import Member
 from gaitphase.signals.labels import can_label, label_from_force
 from gaitphase.signals.resample import nearest
 

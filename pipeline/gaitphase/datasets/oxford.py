@@ -15,7 +15,7 @@ from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 from gaitphase.signals.resample import nearest
 
 REMOTE = github("oxford", "Oxford-step-counter/DataSet", "922cc0d8511a7189f7a667d173c21e9472729603")

@@ -12,7 +12,7 @@ import numpy as np
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.recording import Recording
 from gaitphase.datasets.download import Remote, fetch
-from gaitphase.io.archive import Member, Source, open_source
+from gaitphase.io.formats.archive import Member, Source, open_source
 from gaitphase.signals.resample import even_clock, onto_clock
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 
 REMOTE = github("truong", "ipol-demos/265", "5cc5a177bde2f110d9196ddc33dc80a2b6088105")
 FLAT_DPS = 25.0

@@ -14,7 +14,7 @@ from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 
 REMOTE = github(
     "uniss",

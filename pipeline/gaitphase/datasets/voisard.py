@@ -12,7 +12,7 @@ from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
 from gaitphase.datasets.duplicates import without_duplicates
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 
 REMOTE = github("voisard", "CyrilVoisard/ipol_dataset_1", "b9f4bbb3758135b877acf1676da3e5bae527314b")
 MARGIN = 10

@@ -6,7 +6,7 @@ from gaitphase.core import channels as ch
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
-from gaitphase.io.archive import Member
+from gaitphase.io.formats.archive import Member
 
 REMOTE = github("xio", "xioTechnologies/Gait-Tracking", "ac0dbf6271d1ceb3d6ea90cec09976ec4bd9dc76")
 _TIME = "Time (s)"

@@ -10,9 +10,9 @@ from numba import njit
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import CONTACT, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream, front_sites
-from gaitphase.detectors.conditioning import Conditioner
-from gaitphase.detectors.rollover import Rollover
-from gaitphase.detectors.unloading import LIFT_SHARE, fading
+from gaitphase.detectors.parts.conditioning import Conditioner
+from gaitphase.detectors.parts.rollover import Rollover
+from gaitphase.detectors.parts.unloading import LIFT_SHARE, fading
 
 STANCE, SWING = range(2)
 

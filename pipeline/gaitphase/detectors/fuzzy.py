@@ -9,8 +9,8 @@ from numba import njit
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import PERRY, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream
-from gaitphase.detectors.rollover import Rollover
-from gaitphase.detectors.unloading import LIFT_SHARE, fading
+from gaitphase.detectors.parts.rollover import Rollover
+from gaitphase.detectors.parts.unloading import LIFT_SHARE, fading
 from gaitphase.signals.force import STANDING_SHARE
 
 SITES = ("heel", "meta5", "meta1", "toe")

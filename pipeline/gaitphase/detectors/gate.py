@@ -13,9 +13,9 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import runs
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
-from gaitphase.detectors.bayes import Bayes
+from gaitphase.detectors.classifiers.bayes import Bayes
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.fuzzy import Fuzzy
-from gaitphase.detectors.network import Network
 from gaitphase.features.sequence import sequence_codes
 from gaitphase.features.spectral import spectral_features
 from gaitphase.signals.calibration import calibrated

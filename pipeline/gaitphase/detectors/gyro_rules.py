@@ -9,7 +9,7 @@ import numpy as np
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import PAPPAS, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream
-from gaitphase.detectors.gyro_machine import LIMITS, STATE, run
+from gaitphase.detectors.parts.gyro_machine import LIMITS, STATE, run
 
 
 @dataclass(frozen=True)

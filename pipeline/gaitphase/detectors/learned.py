@@ -13,7 +13,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.phases import UNKNOWN, Scheme, convert, scheme_named
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import CausalDetector, Output, Stream
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.features.windowed import WindowFeatures, WindowStream
 from gaitphase.signals.calibration import calibrated
 from gaitphase.signals.rate import RateConverter

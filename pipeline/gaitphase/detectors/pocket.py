@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitphase.core import channels as ch
-from gaitphase.detectors.steps import StepDetector, Walk, chains, highest, peaks_of_cycles
+from gaitphase.detectors.parts.steps import StepDetector, Walk, chains, highest, peaks_of_cycles
 from gaitphase.signals.filters import smooth
 
 

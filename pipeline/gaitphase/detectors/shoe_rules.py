@@ -11,7 +11,7 @@ from numba import njit
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import PAPPAS, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream, front_sites
-from gaitphase.detectors.rollover import PUSH, Rollover
+from gaitphase.detectors.parts.rollover import PUSH, Rollover
 
 HEEL_STRIKE, FOOT_FLAT, HEEL_OFF, SWING = range(4)
 

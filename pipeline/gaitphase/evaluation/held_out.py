@@ -10,10 +10,10 @@ from gaitphase.core.events import Detection
 from gaitphase.core.phases import UNKNOWN, Scheme
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.bayes import Bayes
+from gaitphase.detectors.classifiers.bayes import Bayes
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.detectors.network import Network
 from gaitphase.signals.rate import RateConverter
 
 

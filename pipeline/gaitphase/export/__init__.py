@@ -1,1 +1,1 @@
-"""The model folder and the forms of a detector inside it."""
+"""A model's Keras, LiteRT, ONNX, C and MLflow forms."""

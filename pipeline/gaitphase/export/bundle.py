@@ -11,15 +11,15 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_json
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.export.c_form import export_c
+from gaitphase.export.c.form import export_c
 from gaitphase.export.card import write_card
 from gaitphase.export.checks import Check, describe_checks
-from gaitphase.export.folder import save_model, trained_arrays
 from gaitphase.export.keras_form import export_keras, export_litert
 from gaitphase.export.mlflow_form import export_mlflow
-from gaitphase.export.model import Model
-from gaitphase.export.onnx_form import export_onnx
+from gaitphase.export.onnx.form import export_onnx
 from gaitphase.export.replay import Replay
+from gaitphase.models.folder import save_model, trained_arrays
+from gaitphase.models.model import Model
 
 __all__ = ["FORMS", "describe_checks", "export_model"]
 

@@ -11,9 +11,9 @@ from gaitphase.evaluation.coverage import describe_coverage
 from gaitphase.evaluation.references import CIRCULAR
 from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
 from gaitphase.export.checks import describe_checks
-from gaitphase.export.folder import describe
-from gaitphase.export.model import Model
 from gaitphase.export.templating import render
+from gaitphase.models.folder import describe
+from gaitphase.models.model import Model
 
 FIGURES = {
     "phase_accuracy": "Phase accuracy",

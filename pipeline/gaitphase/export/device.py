@@ -9,8 +9,8 @@ import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_text
-from gaitphase.export.c_form import STRICT, call
-from gaitphase.export.c_source import Module
+from gaitphase.export.c.form import STRICT, call
+from gaitphase.export.c.source import Module
 from gaitphase.export.templating import render
 
 AVR_TOOLS = ("avr-gcc", "avr-size", "simavr")

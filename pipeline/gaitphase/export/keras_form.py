@@ -11,12 +11,12 @@ import numpy as np
 
 from gaitphase.core.phases import UNKNOWN, common_scheme, convert
 from gaitphase.detectors.base import Output
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.detectors.network import Network
 from gaitphase.export.checks import Check, agreement, skipped, verify
-from gaitphase.export.model import Model
 from gaitphase.export.quiet import quiet
 from gaitphase.export.replay import Replay
+from gaitphase.models.model import Model
 from gaitphase.training.framework import keras, tensorflow
 from gaitphase.training.keras_mlp import to_keras
 

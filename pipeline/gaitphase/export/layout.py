@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gaitphase.core import channels as ch
-from gaitphase.detectors.bayes import Bayes
+from gaitphase.detectors.classifiers.bayes import Bayes
 
 LIMIT = 1e6
 """No sensor gives a calibrated value beyond this. A device takes one for a dropout, before it can overflow a float."""

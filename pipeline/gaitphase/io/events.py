@@ -11,11 +11,11 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import INITIAL_CONTACT, TOE_OFF, Reference
 from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
-from gaitphase.io.cells import number
-from gaitphase.io.layout import label_name
-from gaitphase.io.phase_column import nearest_scheme
-from gaitphase.io.records import read_records
-from gaitphase.io.source import naming
+from gaitphase.io.formats.cells import number
+from gaitphase.io.formats.records import read_records
+from gaitphase.io.meaning.layout import label_name
+from gaitphase.io.meaning.phase_column import nearest_scheme
+from gaitphase.io.meaning.source import naming
 
 COLUMNS = ("time_s", "event")
 MARGIN_S = 0.1

@@ -8,14 +8,15 @@ import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.io import clock, limits
-from gaitphase.io.head import find_head
-from gaitphase.io.layout import load_layout
-from gaitphase.io.magnitudes import unit_factors
-from gaitphase.io.names import FileName
-from gaitphase.io.plan import NO_GRAVITY, Channel, ClockColumn, Plan, make_plan
-from gaitphase.io.rows import RowParser
-from gaitphase.io.source import IMPOSSIBLE
+from gaitphase.io import limits
+from gaitphase.io.formats.head import find_head
+from gaitphase.io.formats.rows import RowParser
+from gaitphase.io.meaning import clock
+from gaitphase.io.meaning.layout import load_layout
+from gaitphase.io.meaning.magnitudes import unit_factors
+from gaitphase.io.meaning.names import FileName
+from gaitphase.io.meaning.plan import NO_GRAVITY, Channel, ClockColumn, Plan, make_plan
+from gaitphase.io.meaning.source import IMPOSSIBLE
 from gaitphase.signals.resample import MAX_GAP_S
 
 Row = tuple[float | None, list[float]]

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.recording import Recording
-from gaitphase.io.archive import unpacked
-from gaitphase.io.grouping import group_walks, is_companion, tables_in, walk_name
-from gaitphase.io.layout import Layout, load_layout
-from gaitphase.io.merge import merge
-from gaitphase.io.source import naming, read_source
+from gaitphase.io.formats.archive import unpacked
+from gaitphase.io.meaning.grouping import group_walks, is_companion, tables_in, walk_name
+from gaitphase.io.meaning.layout import Layout, load_layout
+from gaitphase.io.meaning.merge import merge
+from gaitphase.io.meaning.source import naming, read_source
 
 
 def read_recording(

@@ -1,1 +1,1 @@
-"""What the commands do: configuration and files in, files out."""
+"""The six stages of a run."""

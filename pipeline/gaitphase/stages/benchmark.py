@@ -12,7 +12,7 @@ from gaitphase.core.files import write_csv, write_json
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import parameters
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.evaluation.audit import find_problems
+from gaitphase.evaluation.audit.recording import find_problems
 from gaitphase.evaluation.benchmark import Detections, Scores, describe_channels, score_all, why_skipped
 from gaitphase.evaluation.coverage import SHARES, coverage, shares, with_shares
 from gaitphase.evaluation.gate import activity_confusion, gate_figures
@@ -22,12 +22,12 @@ from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE
 from gaitphase.evaluation.references import circularity, describe_references, reference_notes
 from gaitphase.evaluation.results import Results
 from gaitphase.evaluation.splits import CAVEATS
-from gaitphase.stages.console import progress, say
-from gaitphase.stages.folders import FORMAT_VERSION, RunFolder
-from gaitphase.stages.prepare import read_prepared
-from gaitphase.stages.settings import Settings
-from gaitphase.stages.train import read_trained
-from gaitphase.stages.trial import Trial
+from gaitphase.runs.console import progress, say
+from gaitphase.runs.folders import FORMAT_VERSION, RunFolder
+from gaitphase.runs.prepared import read_prepared
+from gaitphase.runs.settings import Settings
+from gaitphase.runs.trained import read_trained
+from gaitphase.runs.trial import Trial
 from gaitphase.training.examples import gate_examples
 
 SUMMARY = [*HEADLINE, "ic_recall", "in_order", "ae1", "ae2", "stride_mae_ms", "stance_mae_ms", "swing_mae_ms"]

@@ -6,13 +6,13 @@ from gaitphase.detectors.base import Detector
 from gaitphase.evaluation.references import labelled_by, reference_caveats
 from gaitphase.evaluation.results import Results, read_results
 from gaitphase.export.bundle import describe_checks, export_model
-from gaitphase.export.model import Model
-from gaitphase.stages.console import say
-from gaitphase.stages.folders import RunFolder
-from gaitphase.stages.prepare import Prepared, read_prepared
-from gaitphase.stages.provenance import current_commit
-from gaitphase.stages.settings import Settings, read_settings
-from gaitphase.stages.train import read_trained
+from gaitphase.models.model import Model
+from gaitphase.runs.console import say
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.prepared import Prepared, read_prepared
+from gaitphase.runs.provenance import current_commit
+from gaitphase.runs.settings import Settings, read_settings
+from gaitphase.runs.trained import read_trained
 
 
 def export(settings: Settings, run: RunFolder) -> None:

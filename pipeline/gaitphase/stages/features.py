@@ -14,10 +14,10 @@ from gaitphase.detectors.catalogue import parameters
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.benchmark import why_skipped
-from gaitphase.stages.console import say
-from gaitphase.stages.folders import RunFolder
-from gaitphase.stages.prepare import read_prepared
-from gaitphase.stages.settings import Learner, Settings
+from gaitphase.runs.console import say
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.prepared import read_prepared
+from gaitphase.runs.settings import Learner, Settings
 from gaitphase.training.examples import gate_examples, phase_examples
 
 

@@ -1,65 +1,26 @@
 """Prepare: load the data, bring it to one rate, label it and calibrate it."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from gaitphase.core.activities import POSES, STANDING
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.core.files import read_arrays, read_json, write_arrays, write_json
+from gaitphase.core.files import write_arrays, write_json
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.datasets.duplicates import development_subjects, without_duplicates
+from gaitphase.evaluation.audit.repair import checked
 from gaitphase.evaluation.benchmark import describe_channels
-from gaitphase.evaluation.label_check import checked
-from gaitphase.io.store import pack, unpack
+from gaitphase.io.store import pack
+from gaitphase.runs.console import count, progress, say
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.labelling import Labeller, in_scheme, label_notes, unusable, without_left_out
+from gaitphase.runs.settings import Settings, Source
 from gaitphase.signals.calibration import Calibration, calibrate
 from gaitphase.signals.resample import resample
-from gaitphase.stages.console import count, progress, say
-from gaitphase.stages.folders import RunFolder
-from gaitphase.stages.labelling import Labeller, in_scheme, label_notes, unusable, without_left_out
-from gaitphase.stages.settings import Settings, Source
 
 DEFAULT_RATE_HZ = 100.0
-
-
-@dataclass(frozen=True, eq=False)
-class Prepared:
-    """The recordings as loaded, each with its calibration. The first ``training`` of them may be learned from.
-
-    ``label_notes`` says, once for the data set, which labels were repaired, left out or made by a model.
-    """
-
-    name: str
-    raw: list[Recording]
-    calibrations: list[Calibration]
-    training: int
-    development: tuple[str, ...]
-    label_notes: tuple[str, ...] = ()
-
-    @cached_property
-    def recordings(self) -> list[Recording]:
-        return [calibration.apply(raw) for raw, calibration in zip(self.raw, self.calibrations, strict=True)]
-
-    @property
-    def rate_hz(self) -> float:
-        return self.raw[0].rate_hz
-
-    @property
-    def example(self) -> Recording:
-        """A scored recording that every running detector can read: a labelled one, with activities if possible."""
-        return max((self.raw[i] for i in self.scored), key=lambda r: (bool(r.reference), r.activity is not None))
-
-    @property
-    def has_test_set(self) -> bool:
-        return self.training < len(self.raw)
-
-    @property
-    def scored(self) -> range:
-        """The positions of the recordings that the leaderboard is about."""
-        return range(self.training if self.has_test_set else 0, len(self.raw))
 
 
 def prepare(settings: Settings, run: RunFolder) -> None:
@@ -102,15 +63,6 @@ def prepare(settings: Settings, run: RunFolder) -> None:
             "recordings": entries,
         }
         write_json(folder / "index.json", index)
-
-
-def read_prepared(run: RunFolder) -> Prepared:
-    folder = run.read("prepare")
-    index = read_json(folder / "index.json")
-    raw = [unpack(facts, read_arrays(folder / f"{i:04d}.npz")) for i, facts in enumerate(index["recordings"])]
-    calibrations = [Calibration.from_dict(facts["calibration"]) for facts in index["recordings"]]
-    notes = tuple(index.get("label_notes", ()))
-    return Prepared(index["name"], raw, calibrations, index["training"], tuple(index["development"]), notes)
 
 
 def _load(source: Source, labeller: Labeller | None) -> list[Recording]:

@@ -10,14 +10,14 @@ from gaitphase.evaluation.coverage import by_turns, describe_coverage
 from gaitphase.evaluation.leaderboard import RANKED_BY, ranking
 from gaitphase.evaluation.references import run_caveats
 from gaitphase.evaluation.results import Results, read_results
-from gaitphase.report.pictures import save_pictures
-from gaitphase.report.run import run_report
+from gaitphase.report.run.page import run_report
+from gaitphase.report.run.pictures import save_pictures
 from gaitphase.report.words import span
-from gaitphase.stages.config import as_yaml
-from gaitphase.stages.console import count, say, show
-from gaitphase.stages.folders import RunFolder
-from gaitphase.stages.prepare import read_prepared
-from gaitphase.stages.settings import Settings
+from gaitphase.runs.config import as_yaml
+from gaitphase.runs.console import count, say, show
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.prepared import read_prepared
+from gaitphase.runs.settings import Settings
 
 COLUMNS = {
     "detector": "detector",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitphase.detectors.bayes import Bayes
+from gaitphase.detectors.classifiers.bayes import Bayes
 from gaitphase.evaluation import nesting
 from gaitphase.training.grid import SearchResult, result_table
 from gaitphase.training.jobs import TrainingData

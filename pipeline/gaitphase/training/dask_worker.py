@@ -2,7 +2,7 @@
 
 from distributed import WorkerPlugin, get_worker
 
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.training.jobs import Job, TrainingData, run_job
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.training.jobs import Job, TrainingData, run_job
 
 Results = Iterator[tuple[Job, list[list[Network]]]]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import read_arrays, subset, write_arrays
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.evaluation import nesting
 from gaitphase.training.executors import Executor, LocalExecutor, Results, Runner
 from gaitphase.training.jobs import Candidate, Job, Schedule, TrainingData

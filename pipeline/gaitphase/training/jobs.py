@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.detectors.network import ACTIVATIONS, Network
+from gaitphase.detectors.classifiers.network import ACTIVATIONS, Network
 from gaitphase.training.keras_mlp import initial_weights
 from gaitphase.training.stacked import train_stack
 

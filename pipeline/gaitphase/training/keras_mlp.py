@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.training.framework import keras
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gaitphase.core.recording import Recording
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.detectors.network import Network
 from gaitphase.evaluation.scoring import event_quality
 from gaitphase.evaluation.splits import Folds
 from gaitphase.training.grid import Scorer

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from gaitphase.detectors.network import Network
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.training.framework import tensorflow
 
 BETA_1, BETA_2, EPSILON = 0.9, 0.999, 1e-7

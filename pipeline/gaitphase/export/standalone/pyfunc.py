@@ -8,8 +8,8 @@ from mlflow.models import set_model
 from mlflow.pyfunc import PythonModel
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.export.folder import load_model
-from gaitphase.export.table import predict_table
+from gaitphase.models.folder import load_model
+from gaitphase.models.table import predict_table
 
 
 class GaitPhaseModel(PythonModel):

@@ -1,0 +1,62 @@
+"""``gaitphase adapt``: a model folder for one wearer, from a trained one and a short labelled walk."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gaitphase.core.channels import SIDES
+from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.phases import common_scheme
+from gaitphase.core.recording import Recording
+from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.evaluation.audit.repair import checked
+from gaitphase.export.bundle import describe_checks, export_model
+from gaitphase.io.meaning.grouping import group_walks
+from gaitphase.io.reader import read_recording
+from gaitphase.models.folder import load_model
+from gaitphase.runs.console import say
+from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.labelling import label_notes
+from gaitphase.signals.labels import can_label, label_from_force
+from gaitphase.signals.resample import resample
+from gaitphase.training.adapt import adapt
+
+SHORTEST_S = 5.0
+
+
+def adapt_model(files: Sequence[Path], folder: Path, out: Path, reading: Mapping[str, Any]) -> None:
+    model = load_model(folder)
+    detector = model.phase_detector
+    if not isinstance(detector, LearnedDetector):
+        raise GaitPhaseError(f"{folder}: holds {detector.name}, which has rules and no weights to adapt")
+    run = RunFolder(out)
+    if run.has("train") or (out / "model").resolve() == folder.resolve():
+        raise GaitPhaseError(f"{out}: holds a trained model, which this would replace; choose another --out")
+    walks = [_walk(paths, detector, reading) for paths in group_walks(files)]
+    labelled_s = sum(max(labels.scored.sum() for labels in w.reference.values()) for w in walks) / detector.rate_hz
+    if labelled_s < SHORTEST_S:
+        raise GaitPhaseError(f"{files[0]}: has {labelled_s:.1f} s of labels, and adapting needs {SHORTEST_S:g} s")
+    # The old scores are not this model's, and the wearer's walk cannot score a model that has learned it.
+    about = {"training_data": {**model.about["training_data"], "adapted_on_s": round(labelled_s, 1)}, "scores": {}}
+    with run.locked(), run.writing("export", {"export": {}}) as draft:
+        checks = export_model(replace(model, detector=adapt([detector], [walks])[0], about=about), draft, walks[0])
+    for line in [*describe_checks(checks), f"Adapted on {labelled_s:.0f} s. Wrote {out / 'model'}"]:
+        say(line)
+
+
+def _walk(paths: Sequence[Path], detector: LearnedDetector, reading: Mapping[str, Any]) -> Recording:
+    walk = resample(read_recording(paths, **reading), detector.rate_hz)
+    if not walk.reference:
+        feet = [side for side in SIDES if can_label(walk, side)]
+        walk = walk.replace(reference={side: label_from_force(walk, side, detector.scheme) for side in feet})
+    walk = checked(walk)
+    for note in (*walk.notes, *label_notes([walk])):
+        say(note, "dim")
+    if not (sides := detector.labelled_sides(walk)):
+        raise GaitPhaseError(
+            f"{paths[0]}: needs a phase column or force sensors, and the channels {', '.join(detector.inputs('left'))}"
+        )
+    if (given := common_scheme(detector.scheme, *(walk.reference[side].scheme for side in sides))) != detector.scheme:
+        raise GaitPhaseError(f"{paths[0]}: has {given.name} labels, and the model tells {detector.labels} phases apart")
+    return walk

@@ -1,0 +1,180 @@
+"""``gaitphase analyze``: from users' files to events, strides, a summary and a report."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gaitphase.commands.findings import Findings, examine
+from gaitphase.commands.headline import print_headline, print_walks
+from gaitphase.commands.method import Method
+from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.files import write_csv, write_json, write_text
+from gaitphase.gait.summary import counted
+from gaitphase.io.meaning.grouping import group_walks, tables_in, walk_name
+from gaitphase.io.meaning.layout import load_layout
+from gaitphase.io.reader import read_recording
+from gaitphase.report.analysis.page import analysis_report
+from gaitphase.runs.console import say, warn
+
+FORMAT_VERSION = 1
+CALIBRATION = "calibration.json"
+OUTPUTS = ("events.csv", "strides.csv", "left_out.csv", "summary.json", "report.html", CALIBRATION)
+WALKS = "walks.csv"
+MEANS = ("stride_s", "stance_s", "swing_s", "step_s", "double_support_s")
+
+
+def analyze_files(
+    files: Sequence[Path],
+    out: Path,
+    reading: Mapping[str, Any],
+    *,
+    detector: str | None = None,
+    model: Path | None = None,
+    calibration: Path | None = None,
+) -> bool:
+    """Whether every walk was analysed. A lone walk's error is raised, as is one that would spoil all the walks."""
+    method = Method.from_options(detector, model, calibration)
+    load_layout(reading.get("layout"), reading.get("sensor"), reading.get("rate_hz"))  # a bad option fails only once
+    walks = group_walks(file for path in files for file in _expanded(path.expanduser(), out))
+    folders = [out] if len(walks) == 1 else [out / name for name in _folder_names(walks)]
+    targets = [folder / name for folder in folders for name in OUTPUTS] + [out / WALKS] * (len(walks) > 1)
+    _check_targets(out, targets, [*(file for walk in walks for file in walk), *filter(None, [reading.get("layout")])])
+    _check_ownership(folders, out / WALKS if len(walks) > 1 else None, calibration)
+    if len(walks) == 1:
+        _analyze_walk(walks[0], out, reading, method, calibration)
+        return True
+
+    rows = []
+    for walk, folder in zip(walks, folders, strict=True):
+        row = {"walk": folder.name, "files": "; ".join(map(str, walk))}
+        try:
+            rows.append(row | _figures(_analyze_walk(walk, folder, reading, method, calibration)))
+            say("")
+        except BrokenPipeError:
+            raise
+        except Exception as error:  # whatever goes wrong with one walk, the others go on
+            text = str(error) if isinstance(error, GaitPhaseError) else f"{walk[0]}: failed with {error!r}"
+            warn(f"gaitphase: {text}")
+            rows.append(row | {"error": text})
+    columns = ["walk", "detector", "duration_s", "strides", "left_out", "cadence_spm", *MEANS, "files", "error"]
+    table = pd.DataFrame(rows, columns=columns).astype({"strides": "Int64", "left_out": "Int64"})
+    write_csv(out / WALKS, table)
+    done = table["error"].isna()
+    if done.any():
+        print_walks(table[done])
+    say(f"\n{done.sum()} of {len(table)} walks were analysed. All are listed in {out / WALKS}")
+    return bool(done.all())
+
+
+def _expanded(path: Path, out: Path) -> list[Path]:
+    """A folder stands for the tables in it, without earlier results."""
+    if not path.is_dir():
+        return [path]
+    results = out.resolve()
+    tables = [f for f in tables_in(path) if not (f.name in (*OUTPUTS, WALKS) and f.resolve().is_relative_to(results))]
+    if not tables:
+        raise GaitPhaseError(f"{path}: holds no recordings")
+    return tables
+
+
+def _folder_names(walks: Sequence[Sequence[Path]]) -> list[str]:
+    """Names that differ even where letter case does not count. Namesakes get their folder's name, then a number."""
+    own = [walk_name(walk) for walk in walks]
+    folded = [name.casefold() for name in own]
+    names, taken = [], {WALKS, *OUTPUTS}
+    for walk, name in zip(walks, own, strict=True):
+        name = f"{walk[0].absolute().parent.name}_{name}" if folded.count(name.casefold()) > 1 else name
+        stem = name = re.sub(r"[^\w.-]+", "_", name).strip("._-")[:60] or "walk"
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}_{number}"
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _check_targets(out: Path, targets: Sequence[Path], inputs: Sequence[Path]) -> None:
+    if _identity(out) and not out.is_dir():
+        raise GaitPhaseError(f"{out}: is a file, and --out takes a folder")
+    existing = {_identity(target) for target in targets} - {None}
+    for path in inputs:
+        if _identity(Path(path)) in existing:
+            raise GaitPhaseError(f"{path}: is an input, and a result would take its place. Choose another --out")
+
+
+def _check_ownership(folders: Sequence[Path], table: Path | None, calibration: Path | None) -> None:
+    """Only an earlier analysis may be replaced: an ``events.csv`` can be someone's labels."""
+
+    def starts_with(path: Path, text: bytes) -> bool:
+        try:
+            with path.open("rb") as file:
+                return file.read(len(text)) == text
+        except OSError:
+            return False
+
+    fresh = [folder for folder in folders if not starts_with(folder / "summary.json", b'{\n "format_version"')]
+    others = [folder / name for folder in fresh for name in OUTPUTS]
+    others += [table] if table and not starts_with(table, b"walk,detector,") else []
+    for path in others:
+        if _identity(path) not in (None, calibration and _identity(calibration)):
+            raise GaitPhaseError(
+                f"{path}: is not from an earlier analysis, and would be replaced. Choose another --out"
+            )
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What stays the same through links and other spellings of a path."""
+    try:
+        about = path.stat()
+    except OSError:
+        return None
+    return about.st_dev, about.st_ino
+
+
+def _analyze_walk(
+    files: Sequence[Path], folder: Path, reading: Mapping[str, Any], method: Method, calibration: Path | None
+) -> dict[str, Any]:
+    recording = read_recording(files, **reading)
+    try:
+        found = examine(recording, method)
+    except GaitPhaseError as error:
+        raise GaitPhaseError(f"{files[0]}: {str(error).removeprefix(f'{recording.name}: ')}") from None
+    del recording  # a day's raw samples make room for the report
+    summary = {"format_version": FORMAT_VERSION, "files": [str(file) for file in files], **found.summary}
+    _write(found, summary, folder)
+    # Without walking there is no calibration worth keeping, and the one that was given is left as it is.
+    if summary["strides"] and not (calibration and _identity(calibration) == _identity(folder / CALIBRATION)):
+        write_json(folder / CALIBRATION, found.analysis.calibration.to_dict())
+    print_headline(summary)
+    say(f"Results, with report.html, are in {folder}")
+    return summary
+
+
+def _write(found: Findings, summary: dict[str, Any], folder: Path) -> None:
+    """The report is made first, so that a failure there leaves an earlier run's files as one set."""
+    strides = found.analysis.strides
+    report = analysis_report(
+        found.analysis,
+        title=summary["recording"],
+        summary=summary,
+        problems=summary["problems"],
+        activity=found.activity,
+        activity_names=found.activity_names,
+    )
+    write_json(folder / "summary.json", summary)  # first, as it marks the folder as ours
+    write_csv(folder / "events.csv", found.analysis.events)
+    write_csv(folder / "strides.csv", counted(strides).drop(columns="left_out"))
+    write_csv(folder / "left_out.csv", strides[strides["left_out"] != ""].rename(columns={"left_out": "reason"}))
+    write_text(folder / "report.html", report)
+
+
+def _figures(summary: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        **{key: summary[key] for key in ("detector", "duration_s", "strides", "cadence_spm")},
+        **{name: summary["parameters"][name]["mean"] for name in MEANS},
+        "left_out": sum(summary["left_out"].values()),
+    }

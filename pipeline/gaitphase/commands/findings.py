@@ -1,0 +1,133 @@
+"""What ``analyze`` finds in one recording: its problems, activities and strides."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gaitphase.commands.method import Method
+from gaitphase.core import channels as ch
+from gaitphase.core.activities import WALKING
+from gaitphase.core.phases import UNKNOWN
+from gaitphase.core.recording import Recording
+from gaitphase.detectors.base import Detector
+from gaitphase.detectors.catalogue import runnable
+from gaitphase.evaluation.audit.recording import audit, listed, without_dead
+from gaitphase.gait.analysis import Analysis, analyse
+from gaitphase.gait.cycles import LONGEST_STRIDE_S
+from gaitphase.gait.mounting import uncovered
+from gaitphase.gait.strides import IMPLAUSIBLE, NOT_WALKING, PAUSE
+from gaitphase.gait.summary import activity_shares
+from gaitphase.signals.calibration import Calibration, calibrate
+from gaitphase.signals.force import shows_steps
+
+LEAST_STANCE_PCT = 50.0
+"""Below this, both feet are in the air at times."""
+
+SHORTEST_GATED_S = 10.0
+"""A gated bout loses its first and last stride, which would leave next to nothing of a shorter recording."""
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """``summary`` is the analysis's, with the notes, warnings, problems and activities."""
+
+    analysis: Analysis
+    summary: dict[str, Any]
+    activity: np.ndarray | None
+    activity_names: tuple[str, ...]
+
+
+def examine(recording: Recording, method: Method) -> Findings:
+    checked = audit(recording)
+    alive = without_dead(recording, checked.dead)
+    detector = method.detector_for(recording, alive)
+    warnings = method.cautions
+    calibration = None if method.calibration is None else _completed(method.calibration, alive, warnings)
+    activity = _classify(alive, method, calibration, warnings)
+    names = tuple(method.gate.activities) if method.gate and activity is not None else ()
+    walking = None if activity is None else _walking(alive, method, activity, warnings)
+    if calibration is None and _only_sways(alive, detector):
+        warnings.append("The force sensors never change as fast as in a step, so this was taken for standing.")
+    analysis = analyse(
+        alive if detector.sides(alive) else recording, detector, calibration=calibration, walking=walking
+    )
+    warnings += _doubts(analysis, [other.name for other in runnable(alive) if other.name != detector.name])
+    summary = analysis.summary | {
+        "rate_hz": recording.rate_hz,
+        "model_trained_on_simulated_data": method.simulated,
+        "gated": walking is not None,
+        "activity_pct": None if activity is None else activity_shares(activity, names),
+        "notes": list(recording.notes),
+        "warnings": warnings,
+        "problems": checked.problems,
+    }
+    return Findings(analysis, summary, activity, names)
+
+
+def _only_sways(recording: Recording, detector: Detector) -> bool:
+    reads_force = any(map(ch.is_force, detector.channels("left")))
+    sides = detector.sides(recording)
+    loads = (recording.matrix([n for n in ch.force(side) if n in recording.channels]).sum(axis=1) for side in sides)
+    return reads_force and bool(sides) and not any(shows_steps(load, recording.rate_hz) for load in loads)
+
+
+def _doubts(analysis: Analysis, others: list[str]) -> Iterator[str]:
+    """Signs that the detector or the sensor's place was the wrong one."""
+    summary = analysis.summary
+    instead = f", or try --detector with one of: {', '.join(others)}." if others else "."
+    idle = [side for side in analysis.detections if not summary["strides_by_side"][side]]
+    unsound = summary["left_out"][PAUSE] + summary["left_out"][IMPLAUSIBLE]
+    if unsound > max(summary["strides"], 4):
+        yield (
+            f"Most strides are left out, as irregular or longer than {LONGEST_STRIDE_S:g} s, so the means may not "
+            f"describe this walk. See events.csv and left_out.csv{instead}"
+        )
+    elif not summary["strides"]:
+        if not summary["left_out"][NOT_WALKING] and analysis.recording.duration_s > LONGEST_STRIDE_S:
+            yield f"If there was walking, check the sensors and where they were worn (--sensor){instead}"
+    elif idle and len(analysis.detections) > 1:
+        yield f"The {idle[0]} side gave no strides. Check its sensors{instead}"
+    elif (stance_pct := summary["parameters"]["stance_pct"]["mean"]) < LEAST_STANCE_PCT:
+        yield f"Stance is {stance_pct:.0f} % of a stride, too little for walking. Check the place (--sensor){instead}"
+
+
+def _completed(saved: Calibration, recording: Recording, warnings: list[str]) -> Calibration:
+    """The saved calibration, with what it lacks found from the walking."""
+    lacks = uncovered(saved, recording.channels)
+    if not lacks:
+        return saved
+    warnings.append(f"The saved calibration lacks {', '.join(lacks)}, so these were calibrated from the walking.")
+    found = calibrate(recording)
+    return Calibration({**found.rotations, **saved.rotations}, {**found.forces, **saved.forces})
+
+
+def _classify(
+    recording: Recording, method: Method, calibration: Calibration | None, warnings: list[str]
+) -> np.ndarray | None:
+    if method.gate is None:
+        return None
+    if lacks := [name for name in method.gate.buffers if name not in recording.channels]:
+        warnings.append(f"The model's activity gate was not used: it needs {listed(lacks)}.")
+        return None
+    activity = method.gate.classify(recording if calibration is None else calibration.apply(recording))
+    if (activity == UNKNOWN).all():
+        warnings.append(f"The model's activity gate was not used: it needs {method.gate.window_s:g} s without a gap.")
+        return None
+    return activity
+
+
+def _walking(recording: Recording, method: Method, activity: np.ndarray, warnings: list[str]) -> np.ndarray | None:
+    """Where strides count, or None if the gate must not decide that. Where it cannot tell, they are kept."""
+    assert method.gate is not None
+    if method.simulated:
+        reason = "it was trained on simulated data"
+    elif WALKING not in method.gate.activities:
+        reason = f"it knows no activity called {WALKING}"
+    elif recording.duration_s < SHORTEST_GATED_S:
+        reason = f"the recording is shorter than {SHORTEST_GATED_S:g} s"
+    else:
+        return method.gate.walking(activity) | ((activity == UNKNOWN) & recording.valid)
+    warnings.append(f"The activity gate only reports activities, and leaves no stride out, because {reason}.")
+    return None

@@ -1,0 +1,74 @@
+"""The detector, model and calibration that ``analyze`` and ``stream`` were asked to use."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from gaitphase.core import channels as ch
+from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.files import read_json
+from gaitphase.core.recording import Recording
+from gaitphase.detectors.base import Detector
+from gaitphase.detectors.catalogue import rule_detector, runnable
+from gaitphase.detectors.gate import Gate
+from gaitphase.evaluation.audit.recording import listed
+from gaitphase.models.folder import load_model
+from gaitphase.signals.calibration import Calibration
+from gaitphase.signals.labels import can_label
+
+
+@dataclass(frozen=True)
+class Method:
+    """``detector`` is None where the channels decide. ``simulated`` tells what the model was trained on."""
+
+    detector: Detector | None = None
+    gate: Gate | None = None
+    calibration: Calibration | None = None
+    simulated: bool = False
+
+    @classmethod
+    def from_options(cls, detector: str | None, model: Path | None, calibration: Path | None) -> Self:
+        saved = Calibration.from_dict(read_json(calibration), str(calibration)) if calibration else None
+        if model:
+            loaded = load_model(model)
+            return cls(loaded.detector, loaded.gate, saved, bool(loaded.about["training_data"].get("simulated")))
+        return cls(None if detector is None else rule_detector(detector), calibration=saved)
+
+    @property
+    def cautions(self) -> list[str]:
+        return ["The model was trained on simulated data, so it may be wrong on real walking."] * self.simulated
+
+    def detector_for(self, recording: Recording, alive: Recording | None = None, *, live: bool = False) -> Detector:
+        """The chosen detector, or else the best one. ``alive`` is the recording without its dead sensors."""
+        alive = recording if alive is None else alive
+        able = [d for d in runnable(alive) if d.causal or not live]
+        if self.detector is not None and self.detector.sides(recording):
+            return self.detector
+        if self.detector is not None:
+            others = f" These can run: {', '.join(d.name for d in able)}." if able else ""
+            lacks = listed(lacking(self.detector, recording))
+            raise GaitPhaseError(f"{self.detector.name} needs channels that are not there: {lacks}.{others}")
+        # A toe walker's heel sensor reads the same all along, and the forefoot's then give the events.
+        stepping = any(can_label(recording, side) for side in ch.SIDES)
+        if not (able := able or [d for d in runnable(recording) if stepping and d.name == "contact_rules"]):
+            dead = [name for name in recording.channels if name not in alive.channels]
+            raise GaitPhaseError(
+                f"no detector runs {'live ' * live}on {listed(alive.channels)} without training"
+                + (f", and these are dead: {listed(dead)}" if dead else "")
+                + ". The rules need a gyroscope on a foot or shank, or force sensors under heel and forefoot"
+                + ("" if live else ", or an accelerometer on the trunk or in a pocket")
+                + ". If the sensor was worn elsewhere, say so with --sensor; or give a --model trained on such channels"
+            )
+        # One that has lost no sensor comes before a better one that has.
+        return min(able, key=lambda detector: _read_by(detector, alive) != _read_by(detector, recording))
+
+
+def lacking(detector: Detector, recording: Recording) -> list[str]:
+    """The channels that a detector misses, on the side where it misses fewest."""
+    suited = detector.suited_to(recording.channels)
+    left, right = ([name for name in suited.channels(side) if name not in recording.channels] for side in ch.SIDES)
+    return list(dict.fromkeys(right if len(right) < len(left) else left))
+
+
+def _read_by(detector: Detector, recording: Recording) -> list[tuple[str, ...]]:
+    return [detector.suited_to(recording.channels).channels(side) for side in detector.sides(recording)]

@@ -1,0 +1,36 @@
+"""Running the stages in order."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from importlib import import_module
+
+from gaitphase.runs.config import Config
+from gaitphase.runs.console import say
+from gaitphase.runs.folders import FOLDERS, RunFolder
+from gaitphase.runs.settings import read_settings
+from gaitphase.runs.tracking import Tracker
+
+
+def run_stages(config: Config, stages: Sequence[str] = tuple(FOLDERS), command: str | None = None) -> None:
+    """Check all that can be checked, then run. The report stage also logs the whole run to MLflow.
+
+    ``command`` reproduces the run; by default the report points to the run's stored configuration.
+    """
+    settings = read_settings(config)
+    run = RunFolder(settings.out)
+    run.check()
+    if "train" in stages:
+        settings.executor.check()
+    tracker = Tracker(settings.tracking) if settings.tracking.enabled and "report" in stages else None
+    with ExitStack() as stack:
+        stack.enter_context(run.locked())
+        run_id = stack.enter_context(tracker.parent(str(settings.out))) if tracker else ""
+        for stage in stages:
+            say(stage.capitalize(), "bold")
+            step = getattr(
+                import_module(f"gaitphase.stages.{stage}"), stage
+            )  # a stage alone imports no other's libraries
+            step(settings, run, **({"command": command} if stage == "report" else {}))
+        if tracker:
+            tracker.log(run_id, settings, run)
+            say(f"MLflow run {run_id}")

@@ -1,0 +1,149 @@
+"""``gaitphase stream``: lines of samples in, events as JSON lines out."""
+
+import json
+import math
+import os
+import re
+import sys
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaitphase.commands.method import Method
+from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.recording import Recording
+from gaitphase.gait.live import Event, LiveStream
+from gaitphase.io.limits import MAX_LINE_CHARACTERS
+from gaitphase.io.lines import LineParser, Row
+
+_BLOCK_BYTES = 2**16
+
+
+def stream_events(
+    port: str | None,
+    baud: int,
+    reading: Mapping[str, Any],
+    *,
+    detector: str | None = None,
+    model: Path | None = None,
+    calibration: Path | None = None,
+) -> None:
+    method = Method.from_options(detector, model, calibration)
+    if method.detector is not None and not method.detector.causal:
+        raise GaitPhaseError(
+            f"{method.detector.name} looks ahead, so it cannot run live: use it with `gaitphase analyze`"
+        )
+    session = _Session(LineParser(**reading), method)
+    for text in method.cautions + ["The model's activity gate is not used live."] * (method.gate is not None):
+        _note(text)
+    with closing(_from_input() if port is None else _from_port(port, baud)) as blocks:
+        try:
+            for lines in _lines(blocks):
+                session.feed(lines)
+        except KeyboardInterrupt:
+            session.report()
+            raise
+    session.finish()
+    session.report()
+
+
+class _Session:
+    """Starts the stream once the parser knows the channels and the rate."""
+
+    def __init__(self, parser: LineParser, method: Method) -> None:
+        self._parser, self._method = parser, method
+        self._stream: LiveStream | None = None
+        self._samples = self._events = self._notes = 0
+
+    def feed(self, lines: Iterable[bytes]) -> None:
+        self._push([row for line in lines for row in self._parser.feed(line)])
+
+    def finish(self) -> None:
+        self._push(self._parser.finish())
+        if self._stream is not None:
+            self._write(self._stream.finish())
+
+    def report(self) -> None:
+        _note(f"{self._samples:,} samples, {self._events:,} events, {self._parser.skipped:,} lines skipped.")
+        if self._stream is not None and self._stream.calibration is None:
+            _note("No walking was found. If there was some, check --sensor, or try another --detector.")
+
+    def _push(self, rows: list[Row]) -> None:
+        for text in self._parser.notes[self._notes :]:
+            _note(text)
+        self._notes = len(self._parser.notes)
+        if rows:
+            self._stream = self._stream or self._start()
+            self._samples += len(rows)
+            time_s = [math.nan if at is None else at for at, _ in rows]
+            self._write(self._stream.push([values for _, values in rows], time_s))
+
+    def _start(self) -> LiveStream:
+        channels, rate_hz = self._parser.channels, self._parser.rate_hz
+        assert rate_hz is not None
+        detector = self._method.detector_for(Recording(dict.fromkeys(channels, np.empty(0)), rate_hz), live=True)
+        stream = LiveStream(detector, channels, rate_hz, self._method.calibration)
+        _note(f"Running {detector.name} at {rate_hz:.5g} Hz.")
+        if stream.waiting:
+            lacks = "The saved calibration does not cover every sensor. " * (self._method.calibration is not None)
+            _note(f"{lacks}Events start after the first three strides, which show the mounting.")
+        return stream
+
+    def _write(self, events: list[Event]) -> None:
+        if events and self._stream is not None:
+            # A trunk sensor tells both feet apart, whatever was stated about it.
+            side = {} if self._parser.side_known or len(self._stream.sides) > 1 else {"side": ""}
+            print("\n".join(json.dumps(event | side) for event in events), flush=True)
+            self._events += len(events)
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _lines(blocks: Iterable[bytes]) -> Iterator[list[bytes]]:
+    """The lines that each block completes, with any ending. An endless one is kept just long enough to be refused."""
+    rest = b""
+    for block in blocks:
+        *lines, rest = re.split(rb"[\r\n]", rest + block)
+        rest = rest[: MAX_LINE_CHARACTERS + 1]
+        yield [line for line in lines if line]
+    if rest:
+        yield [rest]
+
+
+def _from_input() -> Generator[bytes, None, None]:
+    if sys.stdin is None:
+        raise GaitPhaseError("standard input is closed: pipe samples into it, or give --port")
+    if sys.stdin.isatty():
+        _note("Reading samples from the keyboard. Pipe them in, or give --port; Ctrl-C stops.")
+    source: Any = sys.stdin.buffer
+    try:
+        while block := source.read1(_BLOCK_BYTES):
+            yield block
+    except OSError as error:
+        _note(f"Standard input went away: {error.strerror or error}.")
+
+
+def _from_port(port: str, baud: int) -> Generator[bytes, None, None]:
+    import serial
+
+    if baud <= 0:
+        raise GaitPhaseError(f"--baud must be above zero, not {baud}")
+    try:
+        device = serial.Serial(port, baud)
+    except (OSError, ValueError, OverflowError) as error:
+        code = getattr(error, "errno", None)
+        raise GaitPhaseError(
+            f"{port}: cannot be opened as a serial port: {os.strerror(code) if code else error}"
+        ) from None
+    with device:
+        _note(f"Listening on {port} at {baud} baud.")
+        try:
+            while block := device.read(min(max(device.in_waiting, 1), _BLOCK_BYTES)):
+                yield block
+        except OSError:
+            _note(f"{port} went away.")

@@ -1,0 +1,1 @@
+"""Trained classifiers as plain data, with forward passes that need no TensorFlow."""

@@ -1,0 +1,1 @@
+"""The pieces that the rule detectors are built from."""

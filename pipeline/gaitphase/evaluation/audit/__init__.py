@@ -1,0 +1,1 @@
+"""Finding the faults of a recording and its labels, and repairing the labels."""

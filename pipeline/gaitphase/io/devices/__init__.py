@@ -1,0 +1,1 @@
+"""How to know each vendor's files, and what their columns mean."""

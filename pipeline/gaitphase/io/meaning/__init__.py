@@ -1,0 +1,1 @@
+"""From a table to a Recording: names, clock, units, placement and merging."""

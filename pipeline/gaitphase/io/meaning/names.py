@@ -1,0 +1,224 @@
+"""What the name of a column, or of a file, says about its content."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from gaitphase.core import channels as ch
+from gaitphase.core.errors import GaitPhaseError
+from gaitphase.io.meaning.units import Unit, unit_named
+
+MOTION = ("acc", "gyr", "lin", "grav")
+"""Kinds with three axes. ``lin`` is acceleration without gravity, and ``grav`` is gravity alone."""
+
+_PLACES = {
+    "foot": "foot feet shoe insole",
+    "shank": "shank shin tibia ankle calf",
+    "thigh": "thigh pocket",
+    "trunk": "trunk lumbar waist pelvis sacrum torso lowerback lowback lb",
+}
+_KINDS = {
+    "acc": "acc accel accl acceleration accelerations accelerometer accelerometers gforce",
+    "gyr": "gyr gyro gyros gyroscope angular angvel omega rotationrate",
+    "grav": "gravity grav",
+    "lin": "linear lin free user",
+    "orientation": "quat quaternion euler roll pitch yaw orientation attitude mat",
+    "other": "mag magn magnetometer magnetic compass barometer metadata annotation location uncalibrated",
+}
+_MEANINGS: dict[str, dict[str, str]] = {
+    **{word: {"place": place} for place, words in _PLACES.items() for word in words.split()},
+    **{word: {"kind": kind} for kind, words in _KINDS.items() for word in words.split()},
+    **{word: {"side": side} for side in ch.SIDES for word in (side, side[0])},
+    **{f"{side[0]}f": {"side": side, "place": "foot"} for side in ch.SIDES},
+    "total": {},
+}
+_SITES = {"ball": "forefoot", "fore": "forefoot", "toes": "toe", "hallux": "toe"} | {s: s for s in ch.FORCE_SITES}
+_TIME_WORDS = frozenset({"time", "timestamp", "timestamps", "stamp", "epoch", "elapsed", "datetime", "unix", "zeit"})
+_COUNTERS = frozenset({"counter", "packet", "count", "sample", "samples", "frame", "seq", "sequence", "index", "idx"})
+_DERIVED = re.compile(
+    r"\b(bias|offset|std|var|mean|norm|magnitude|abs|absolute|angle|pos|position|drift|accuracy|inc|delta|dt|earth"
+    r"|global|world|end|duration|stride|step|zone|diff|interval|nano|year|month|day|hour|minute|valid)\b"
+)
+_TIME_UNITS = ("ms", "us", "ns", "millis", "micros", "nanos", "seconds", "sec", "msec", "usec")
+_FILLERS = "motion force pressure fsr raw cal sensor axis velocity rate imu phase gait fine data"
+_WORDS = sorted(
+    {*_MEANINGS, *_SITES, *_TIME_WORDS, *_COUNTERS, *_FILLERS.split(), "meta", *_TIME_UNITS, *"xyz"},
+    key=lambda word: (-len(word), word),
+)
+_SHORT = re.compile(r"(?:^| )(?:([lr]) ?)?(a|ac|gf|g|gy|w) ?([xyz])(?= |$)")
+_SHORT_KINDS = {"a": "acc", "ac": "acc", "gf": "acc", "g": "gyr", "gy": "gyr", "w": "gyr"}
+_OURS = re.compile(r"(?:(?:left |right )?(?:foot|shank|thigh)|trunk) (?:acc|gyr) [xyz]")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column's meaning. ``kind`` is empty if there is none, and ``axis`` for a bare x, y or z.
+
+    ``part`` is the axis, the force site or the number of an insole's cell. ``ours`` marks a name of the recording file
+    format. ``odd_unit`` is a stated unit that is not known.
+    """
+
+    kind: str = ""
+    part: str = ""
+    side: str = ""
+    place: str = ""
+    unit: Unit | None = None
+    odd_unit: str = ""
+    ours: bool = False
+    words: tuple[str, ...] = ()
+    sign: int = 1
+
+
+@lru_cache(maxsize=4096)
+def _segments(token: str) -> tuple[str, ...] | None:
+    """``leftfoot`` as its known words, or None if it does not consist of them."""
+    if not token:
+        return ()
+    for word in _WORDS:
+        if token.startswith(word) and (rest := _segments(token[len(word) :])) is not None:
+            return (word, *rest)
+    return None
+
+
+def words_of(name: str) -> list[str]:
+    """Lower-case words and numbers. Case never matters, so words that run together are found by their spelling."""
+    text = unicodedata.normalize("NFKC", name).lower()
+    text = re.sub(r"(lower|low)[\W_]*back|(rotation)[\W_]*rate|\bg-force", lambda m: re.sub(r"[\W_]", "", m[0]), text)
+    words: list[str] = []
+    for token in re.findall(r"[^\W\d_]+|\d+", text):
+        parts = _segments(token) if 3 < len(token) < 48 else None
+        words += parts if parts and max(map(len, parts)) > 2 else [token]
+    return words
+
+
+def _said(words: list[str], what: str) -> list[str]:
+    """The different sides, places or kinds that these words name."""
+    return list(dict.fromkeys(_MEANINGS[word][what] for word in words if what in _MEANINGS.get(word, ())))
+
+
+def _only(found: list[str]) -> str:
+    return found[0] if len(found) == 1 else ""
+
+
+def _kind(words: list[str]) -> str:
+    kinds = _said(words, "kind")
+    if "angular" in words and "acc" in kinds:
+        return "other"
+    if "lin" in kinds and "acc" not in kinds:
+        kinds.remove("lin")
+    return next((kind for kind in ("other", "lin", "gyr", "acc", "grav", "orientation") if kind in kinds), "")
+
+
+def _split_unit(name: str) -> tuple[str, Unit | None, str]:
+    """The name without its unit, the unit, and the text of a unit in brackets that is not known."""
+    if bracket := re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]\W*", name):
+        unit = unit_named(bracket[2])
+        if unit or bracket[2].strip().lower() not in ("x", "y", "z", *ch.SIDES):
+            return bracket[1], unit, "" if unit else bracket[2].strip()
+    for gap in re.finditer(r"[\s_/,]+(?:in )?", name):
+        if gap.start() and (unit := unit_named(name[gap.end() :])):
+            return name[: gap.start()], unit, ""
+    return name, None, ""
+
+
+@lru_cache(maxsize=4096)
+def column_named(name: str) -> Column:
+    name = name.strip()
+    if len(name) > 200:
+        return Column()
+    stem, unit, odd_unit = _split_unit(name)
+    words = words_of(stem)
+    kind, part = _kind(words), _only([word for word in words if word in ("x", "y", "z")])
+    if not kind and (short := _SHORT.search(" ".join(words))):
+        kind, part = _SHORT_KINDS[short[2]], short[3]
+        kind = unit.quantity if unit and short[2] == "g" and unit.quantity == "acc" else kind
+        words = words + [short[1]] * bool(short[1])
+    if _DERIVED.search(" ".join(words)):
+        kind = "orientation" if "angle" in words else "other"
+    elif kind in MOTION and not part:
+        kind = "other"
+    elif not kind and part:
+        plain = all(word in (part, "axis") or word in _MEANINGS for word in words)
+        kind = "other" if not plain else unit.quantity if unit and unit.quantity != "time" else "axis"
+    elif not kind:
+        kind, part = _without_axis(words, unit)
+        if kind == "time" and unit is None:
+            unit = next((found for word in words if word in _TIME_UNITS and (found := unit_named(word))), None)
+    side, place = _only(_said(words, "side")), _only(_said(words, "place"))
+    return Column(kind, part, side, place, unit, odd_unit, bool(_OURS.fullmatch(" ".join(words))), tuple(words))
+
+
+def _without_axis(words: list[str], unit: Unit | None) -> tuple[str, str]:
+    text = " ".join(words)
+    if "phase" in words and all(word in ("phase", "gait", "label") or word in _MEANINGS for word in words):
+        return "phase", ""
+    if text in ("activity", "activity label"):
+        return "activity", ""
+    if cell := re.fullmatch(r"(?:left|right) pressure (\d\d?)", text):
+        return "cell", cell[1]
+    rest = [w for w in words if w not in _MEANINGS and w not in ("force", "pressure", "fsr", "raw", "sensor", "load")]
+    if site := _SITES.get("".join(rest)):
+        return "force", site
+    timed = unit_named(text) if len(words) == 1 else unit if words in (["t"], ["ts"]) else None
+    if _TIME_WORDS.intersection(words) or text in ("t", "ts", "date") or (timed and timed.quantity == "time"):
+        return ("", "") if text in ("second", "min", "s") else ("time", "")
+    if _COUNTERS.intersection(words) and all(word in _COUNTERS or word in ("no", "nr", "number") for word in words):
+        return "counter", ""
+    if re.fullmatch(r"q ?[wxyz0-3]", text):
+        return "orientation", ""
+    if text in ("sensor", "device", "side", "foot", "sensor id", "device id", "sensor name", "device name", "imu"):
+        return "device", ""
+    return "", ""
+
+
+@dataclass(frozen=True)
+class FileName:
+    """What a file's name says in the words ``marks``, and ``rest``: its other words, which a walk's files share."""
+
+    side: str = ""
+    place: str = ""
+    kind: str = ""
+    marks: tuple[str, ...] = ()
+    rest: tuple[str, ...] = ()
+
+
+def file_named(path: Path) -> FileName:
+    """The folder's name counts too where it holds nothing else (``left/``), or the file's does (``Gyroscope.csv``)."""
+    words, rest = _marks(re.sub(r"(?i)[\d.]+ ?hz", "", path.stem))
+    folder = path.absolute().parent
+    folder_words, folder_rest = _marks(folder.name)
+    if not folder_words or (folder_rest and rest):
+        folder_words, where = [], [str(folder)]
+    else:
+        where = [str(folder.parent), *folder_rest]
+    side, place = (_only(_said(words, what) or _said(folder_words, what)) for what in ("side", "place"))
+    kind = _kind(words) or _kind(folder_words * (not folder_rest))
+    return FileName(side, place, kind, (*folder_words, *words), (*where, "/", *rest))
+
+
+def _marks(name: str) -> tuple[list[str], list[str]]:
+    """The words that name a side, a place or a kind of sensor, and the others. A left turn names no side."""
+    if not name.isupper():
+        name = re.sub(r"(?<=[a-z])(?=Left|Right|Foot|Shank|Thigh|Trunk|Pocket|Acc|Gyr|Uncal)", " ", name)
+    name = re.sub(r"(?i)(turn(?:ing)?)[\W_]*(left|right)|(left|right)[\W_]*(turn)", r"\1\3\2\4", name)
+    words = words_of(name)
+    marked = [word in _MEANINGS and _MEANINGS[word].get("kind") != "lin" for word in words]
+    for i, word in enumerate(words):
+        if _MEANINGS.get(word, {}).get("kind") == "lin":
+            marked[i] = _said(words[i + 1 : i + 2], "kind") == ["acc"]
+        elif word in ("l", "r", "lb", "mat") and "".join(words[i + 1 : i + 2]).isdigit():
+            marked[i] = False  # R2 is a run or a subject
+    pairs = list(zip(words, marked, strict=True))
+    return [word for word, mark in pairs if mark], [word for word, mark in pairs if not mark]
+
+
+def sensor_named(name: str) -> tuple[str, str]:
+    """The side, which may be empty, and the place of a sensor that an option or a layout file names."""
+    plain = re.sub(r"[\s-]+", "_", name.strip().lower()).replace("pocket", "thigh")
+    if plain not in (*ch.SENSORS, *ch.PLACEMENTS):
+        choices = ", ".join(dict.fromkeys((*ch.SENSORS, *ch.PLACEMENTS, "pocket")))
+        raise GaitPhaseError(f"unknown sensor {name!r}: choose from {choices}")
+    side, _, place = plain.rpartition("_")
+    return side, place

@@ -1,0 +1,1 @@
+"""A stored model: its folder, loading it, and running it."""

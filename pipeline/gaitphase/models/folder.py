@@ -1,0 +1,126 @@
+"""The model folder: a manifest, the trained arrays, and whatever other forms were exported beside them."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gaitphase import __version__
+from gaitphase.core import channels as ch
+from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.files import plain, read_arrays, read_json, subset, write_arrays, write_json
+from gaitphase.detectors.catalogue import build_detector, parameters
+from gaitphase.detectors.classifiers.bayes import Bayes
+from gaitphase.detectors.classifiers.network import Network
+from gaitphase.detectors.gate import Gate
+from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.models.model import Model
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+WEIGHTS = "weights.npz"
+SETTINGS = ("format_version", "rate_hz", "detector", "gate")
+"""The manifest's entries that decide what the model does. The others describe it."""
+
+
+def save_model(model: Model, folder: Path, checks: Mapping[str, Any] | None = None) -> None:
+    """Write the weights, then a manifest with the checksum of every file that is in the folder by now."""
+    write_arrays(folder / WEIGHTS, trained_arrays(model))
+    files = sorted(path for path in folder.rglob("*") if path.is_file() and path != folder / MANIFEST)
+    checksums = {path.relative_to(folder).as_posix(): _sha256(path) for path in files}
+    manifest = plain(describe(model)) | {"checks": checks or {}, "checksums": checksums}
+    write_json(folder / MANIFEST, manifest | {"settings_checksum": _settings_checksum(manifest)})
+
+
+def trained_arrays(model: Model) -> dict[str, np.ndarray]:
+    arrays: dict[str, np.ndarray] = {}
+    if isinstance(model.detector, LearnedDetector):
+        arrays |= {f"detector.{name}": array for name, array in model.detector.trained_network.to_arrays().items()}
+    if model.gate and model.gate.classifier:
+        arrays |= {f"gate.{name}": array for name, array in model.gate.classifier.to_arrays().items()}
+    return arrays
+
+
+def describe(model: Model) -> dict[str, Any]:
+    """The manifest, without what depends on the other files."""
+    detector, gate = model.detector, model.gate
+    channels = {side: list(dict.fromkeys(detector.channels(side))) for side in ch.SIDES} if detector else {}
+    names = [*(name for own in channels.values() for name in own), *(gate.buffers if gate else ())]
+    return {
+        "format_version": FORMAT_VERSION,
+        "gaitphase_version": __version__,
+        "rate_hz": model.rate_hz,
+        "channels": channels,
+        "units": {name: ch.unit_of(name) for name in names},
+        "axes": "x forward, y left, z up; acceleration includes gravity",
+        "scheme": detector.scheme.name if detector else None,
+        "phases": list(detector.scheme.phases) if detector else [],
+        "calibration": {
+            "per_wearer": True,
+            "imu": "a rotation from the sensor's axes into the body's",
+            "force": "max((reading - zero) / (peak - zero), 0), with the peak of an ordinary stride",
+        },
+        "detector": detector and {"name": detector.name, "causal": detector.causal, "parameters": parameters(detector)},
+        "gate": gate
+        and {"classifier": "pca_gnb" if isinstance(gate.classifier, Bayes) else "mlp", "parameters": parameters(gate)},
+        "training_data": model.about.get("training_data") or {},
+        "scores": model.about.get("scores") or {},
+    }
+
+
+def load_model(folder: str | Path) -> Model:
+    """Open a model folder. Only JSON and plain arrays are read, and settings and arrays must match their checksums.
+
+    The other forms in the folder are for other programs, and may be edited or deleted.
+    """
+    folder = Path(folder)
+    if not (folder / MANIFEST).is_file():
+        inner = f"; did you mean {folder / 'model'}?" if (folder / "model" / MANIFEST).is_file() else ""
+        raise GaitPhaseError(f"{folder}: is not a model folder, as it has no {MANIFEST}{inner}")
+    try:
+        manifest = read_json(folder / MANIFEST)
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise GaitPhaseError(
+                f"{folder}: has format version {manifest['format_version']}, and this gaitphase reads up to "
+                f"{FORMAT_VERSION}; upgrade gaitphase to use it"
+            )
+        if _settings_checksum(manifest) != manifest["settings_checksum"]:
+            raise GaitPhaseError(f"{folder / MANIFEST}: is damaged or edited: its settings do not match their checksum")
+        if not (folder / WEIGHTS).is_file() or _sha256(folder / WEIGHTS) != manifest["checksums"][WEIGHTS]:
+            raise GaitPhaseError(
+                f"{folder / WEIGHTS}: is missing or damaged: it does not match the manifest's checksum"
+            )
+        return _build(manifest, read_arrays(folder / WEIGHTS))
+    except OSError as error:
+        raise GaitPhaseError(f"{folder / WEIGHTS}: cannot be read: {error.strerror}") from error
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+        raise GaitPhaseError(f"{folder / MANIFEST}: is damaged ({type(error).__name__}: {error})") from error
+
+
+def _build(manifest: dict[str, Any], arrays: dict[str, Any]) -> Model:
+    detector = gate = None
+    if stored := manifest["detector"]:
+        trained = {"network": Network.from_arrays(own)} if (own := subset(arrays, "detector.")) else {}
+        detector = build_detector(stored["name"], stored["parameters"], **trained)
+        if isinstance(detector, LearnedDetector):
+            inputs = detector.features.count(len(detector.inputs("left")))
+            if (len(detector.trained_network.offset), detector.trained_network.outputs) != (inputs, detector.classes):
+                raise ValueError("the detector's parameters do not fit its weights")
+    if stored := manifest["gate"]:
+        kind: Any = {"pca_gnb": Bayes, "mlp": Network}[stored["classifier"]]
+        gate = Gate(**stored["parameters"], classifier=kind.from_arrays(subset(arrays, "gate.")))
+    about = {key: dict(manifest[key]) for key in ("training_data", "scores")}
+    return Model(detector, float(manifest["rate_hz"]), gate, about)
+
+
+def _settings_checksum(manifest: Mapping[str, Any]) -> str:
+    """Numbers count as floats, so a program that rewrites 100.0 as 100 changes nothing."""
+    settings = json.loads(json.dumps([manifest[key] for key in SETTINGS]), parse_int=float)
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
+
+
+def _sha256(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -1,0 +1,1 @@
+"""The report and pictures of a benchmark."""

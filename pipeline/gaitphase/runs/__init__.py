@@ -1,0 +1,1 @@
+"""What the stages stand on: configuration, run folders, tracking and sweeps."""

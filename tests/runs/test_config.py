@@ -1,0 +1,118 @@
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+import gaitphase
+from gaitphase.cli import main
+from gaitphase.core.files import plain
+from gaitphase.detectors.catalogue import parameters
+from gaitphase.runs.config import compose_config, config_folder
+from gaitphase.runs.folders import SETTINGS
+from gaitphase.runs.settings import read_settings
+from runs import ROOT, RULES_ONLY, UNTRACKED, board
+
+NEEDS = {
+    "dataset=folder": ["dataset.source=x"],
+    "executor=dask": ["executor.address=x"],
+    "features=none": ["model=none"],
+}
+CHOICES = [
+    f"{'+' * (path.parent.name == 'ablation')}{path.parent.name}={path.stem}"
+    for path in sorted(config_folder().glob("*/*.yaml"))
+    if path.parent.name != "pairing"
+]
+
+
+@pytest.mark.parametrize("choice", CHOICES)
+def test_every_choice_builds(choice):
+    assert read_settings(compose_config([choice, *NEEDS.get(choice, [])])).sources
+
+
+def test_a_pairing_applies_to_its_own_data_set_only():
+    assert compose_config(["experiment=lmis"])["dataset"]["rate_hz"] == 300
+    assert "rate_hz" not in read_settings(compose_config(["experiment=lmis", "dataset=agora"])).config["dataset"]
+
+
+def test_the_configured_detectors_are_the_constructors_defaults():
+    settings = read_settings(compose_config([]))
+    for detector in [*settings.detectors.values(), *(learner.detector for learner in settings.learners.values())]:
+        configured, default = (yaml.safe_dump(plain(parameters(d))) for d in (detector, type(detector)()))
+        assert configured == default
+
+
+def test_a_baseline_has_its_own_features_and_our_model_fits_64_kb():
+    learner = read_settings(compose_config(["model=lmis", "model@baseline=mlp"])).learners["mlp"]
+    assert learner.detector.features.lags_s and learner.augmentation.copies
+    first, second, _ = max(learner.grid.candidates)
+    inputs, outputs = learner.detector.features.count(6 + 5), learner.detector.classes  # with every force sensor
+    assert 4 * (inputs * (first + 2) + first + (first + 1) * second + (second + 1) * outputs) <= 64 * 1024
+
+
+def test_dvc_watches_the_keys_that_each_stage_depends_on():
+    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
+    assert {name: tuple(stages[name]["params"]) for name in SETTINGS} == SETTINGS | {"report": ("tracking",)}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (["model.train.epocs=3"], "did you mean model.train.epochs?"),
+        (["datset=agora"], "did you mean dataset?"),
+        (["+model.train.epoks=3"], "did you mean epochs?"),
+        (["+sed=1"], "did you mean seed?"),
+        (["dataset=agor"], "agora"),
+        (["dataset=folder"], "dataset.source needs a value"),
+        (["model.train.epochs=many"], "model.train.epochs is 'many'"),
+        (["model.train.epochs=0"], "epochs is 0: it must be above zero"),
+        (["model.grid.hidden1=[0]"], "hidden1 takes whole numbers"),
+        (["model.detector.placement=wrist"], "unknown placement 'wrist'"),
+        (["model.detector.force_inputs=[arch]"], "force sites are"),
+        (["features.augment.copies=-1"], "must be zero or more"),
+        (["detector.fuzzy.full_load=0"], "must be above zero"),
+        (["prepare.rate_hz=0.1"], "prepare.rate_hz is 0.1"),
+        (["detector.gyro_rules.placement=ankle"], "unknown placement"),
+        (["gate.features.buffers=[foo]"], "unknown channel 'foo'"),
+        (["tracking.register=x", "export.forms=[]"], "needs mlflow"),
+        (["split.folds=2"], "split.folds is 2"),
+        (["export.forms=[pdf]"], "export.forms"),
+        (["seed=1,2"], "multirun"),
+        (["seed"], "seed"),
+        (["-m", "seed=1,2", "model.trian.epochs=1"], "did you mean"),
+        (["dataset=moticon", "dataset.source=absent.zip", *UNTRACKED], "absent.zip"),
+        (["dataset=moticon", "dataset.source=broken.zip", *UNTRACKED], "broken.zip"),
+        (["tracking.uri=nowhere://x"], "tracking.enabled=false"),
+        (
+            [*RULES_ONLY, *UNTRACKED, "+dataset@test.same=simulated", "test.same.people=1"],
+            "both the training and the test",
+        ),
+    ],
+)
+def test_a_mistake_gets_one_line_before_any_training(overrides, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "broken.zip").write_bytes(b"PK\x03\x04 cut short")
+    assert main(["run", *overrides]) == 2
+    output = capsys.readouterr()
+    assert message in output.err and output.err.count("\n") == 1
+    assert "Train" not in output.out
+
+
+def test_a_users_conf_folder_adds_an_experiment_and_cannot_be_hidden(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "conf" / "experiment").mkdir(parents=True)
+    (tmp_path / "conf" / "experiment" / "mine.yaml").write_text("# @package _global_\nsplit: {kind: shuffled}\n")
+    assert main(["run", "experiment=mine", *RULES_ONLY, *UNTRACKED]) == 0
+    assert set(board(tmp_path / "outputs" / "run")["split"]) == {"shuffled"}
+    (tmp_path / "conf" / "experiment" / "lmis.yaml").write_text("")
+    assert main(["config"]) == 2 and "rename it" in capsys.readouterr().err
+
+
+def test_help_shows_examples_and_imports_nothing_heavy():
+    script = "import sys; from gaitphase.cli import main; main([]); print({'numpy', 'hydra'} & set(sys.modules))"
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert "gaitphase analyze walk.csv" in output and output.endswith("set()\n")
+
+
+def test_every_public_name_exists():
+    assert [getattr(gaitphase, name).__name__ for name in gaitphase.__all__] == gaitphase.__all__
