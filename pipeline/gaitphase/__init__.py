@@ -7,10 +7,14 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gaitphase.core.numba_cache import allow_read_only_install
+
 # These are health data: nothing leaves the machine unasked. The libraries read these when first imported.
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 os.environ.setdefault("DVC_NO_ANALYTICS", "1")
+
+allow_read_only_install()
 
 __version__ = "0.1.0"
 
