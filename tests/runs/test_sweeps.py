@@ -53,6 +53,24 @@ def test_slurm_is_configured():
     )
 
 
+SLURM = ["run", "-m", "seed=1,2", "hydra/launcher=slurm", *RULES_ONLY, *UNTRACKED, "out=s"]
+
+
+def test_slurm_without_srun_is_one_message(tmp_path):
+    result = command(*SLURM, cwd=tmp_path, PATH=str(tmp_path))
+    assert result.returncode == 2 and "needs srun" in result.stderr and "Traceback" not in result.stderr
+    assert not (tmp_path / "s").exists()
+
+
+def test_a_job_that_slurm_refuses_is_reported_in_its_words(tmp_path):
+    for name in ("srun", "sbatch"):
+        (tmp_path / name).write_text("#!/bin/sh\necho 'error: invalid partition specified' >&2\nexit 1\n")
+        (tmp_path / name).chmod(0o755)
+    result = command(*SLURM, cwd=tmp_path, PATH=str(tmp_path))
+    assert result.returncode == 2 and "Traceback" not in result.stderr
+    assert "did not finish: error: invalid partition" in result.stderr
+
+
 @pytest.fixture
 def server(tmp_path):
     port = free_port()

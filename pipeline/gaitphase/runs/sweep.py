@@ -1,6 +1,7 @@
 """Sweeps: Hydra launches one run for each combination, each in its own folder, and one table compares them."""
 
 import os
+import shutil
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -33,6 +34,8 @@ def is_sweep(overrides: Sequence[str], folder: Path) -> bool:
 
 def sweep(overrides: Sequence[str], folder: Path, run: Callable[[Config], None]) -> None:
     """Every job's configuration is checked before the first one starts."""
+    from submitit.core.utils import UncompletedJobError  # slow, and every run imports this module
+
     jobs = _expand(overrides, folder)
     settings = [read_settings(compose_config(job, folder)) for job in jobs]
     out = settings[0].out
@@ -42,6 +45,7 @@ def sweep(overrides: Sequence[str], folder: Path, run: Callable[[Config], None])
         raise GaitPhaseError(
             f"{out / 'sweep.csv'}: was not written by a gaitphase sweep; move it, or choose another out="
         )
+    _check_launcher(jobs[0], folder)
     for number in range(len(jobs)):
         RunFolder(out / str(number)).check()
     for tracking in {own.tracking for own in settings if own.tracking.enabled}:
@@ -53,11 +57,23 @@ def sweep(overrides: Sequence[str], folder: Path, run: Callable[[Config], None])
         arguments = patch.object(sys, "argv", ["gaitphase", "-m", *overrides])
         with explained(), arguments, patch.dict(os.environ, HYDRA_FULL_ERROR="1"):
             hydra.main(str(folder), "config", version_base=None)(lambda config: _job(run, config))()
+    except UncompletedJobError as error:
+        raise GaitPhaseError(f"a job was refused, or did not finish: {str(error).strip()}") from error
     finally:
         if len(table := _compare(out, jobs, started)):
             write_csv(out / "sweep.csv", table)
             shown = table.drop(columns=[mark for mark in MARKS if not table[mark].any()])
             show(f"Sweep, also in {out / 'sweep.csv'}", shown.dropna(axis=1, how="all"))
+
+
+def _check_launcher(overrides: Sequence[str], folder: Path) -> None:
+    if compose_with_hydra(overrides, folder).hydra.launcher._target_.endswith(".SlurmLauncher"):
+        for command in ("srun", "sbatch"):
+            if shutil.which(command) is None:
+                raise GaitPhaseError(
+                    f"the Slurm launcher needs {command}, which is not on the PATH. Start the sweep on a cluster's "
+                    "login node, or run it here with hydra/launcher=joblib"
+                )
 
 
 def _job(run: Callable[[Config], None], config: DictConfig) -> None:
