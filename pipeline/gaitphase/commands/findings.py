@@ -13,7 +13,7 @@ from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import runnable
-from gaitphase.evaluation.audit.recording import audit, listed, without_dead
+from gaitphase.evaluation.audit.recording import audit, without_dead
 from gaitphase.gait.analysis import Analysis, analyse
 from gaitphase.gait.cycles import LONGEST_STRIDE_S
 from gaitphase.gait.mounting import uncovered
@@ -109,7 +109,7 @@ def _classify(
     if method.gate is None:
         return None
     if lacks := [name for name in method.gate.buffers if name not in recording.channels]:
-        warnings.append(f"The model's activity gate was not used: it needs {listed(lacks)}.")
+        warnings.append(f"The model's activity gate was not used: it needs {ch.listed(lacks)}.")
         return None
     activity = method.gate.classify(recording if calibration is None else calibration.apply(recording))
     if (activity == UNKNOWN).all():

@@ -13,7 +13,7 @@ from gaitphase.core import channels as ch
 from gaitphase.core.files import plain
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.catalogue import WITHOUT_TRAINING, detector_class
-from gaitphase.evaluation.audit.recording import audit, listed, without_dead
+from gaitphase.evaluation.audit.recording import audit, without_dead
 from gaitphase.io.reader import read_recording
 
 FORMAT_VERSION = 1
@@ -111,7 +111,7 @@ def _print(facts: dict[str, Any]) -> None:
 def _verdict(name: str, facts: dict[str, Any]) -> str:
     detector = facts["detectors"][name]
     if not detector["can_run"]:
-        return f"lacks {listed(detector['lacks'])}"
+        return f"lacks {ch.listed(detector['lacks'])}"
     where = f" ({' and '.join(detector['sides'])})" if facts["side_known"] else ""
     if detector["needs_model"]:
         return f"can run{where} with a trained --model"

@@ -11,7 +11,6 @@ from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import rule_detector, runnable
 from gaitphase.detectors.gate import Gate
-from gaitphase.evaluation.audit.recording import listed
 from gaitphase.models.folder import load_model
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.labels import can_label
@@ -46,15 +45,15 @@ class Method:
             return self.detector
         if self.detector is not None:
             others = f" These can run: {', '.join(d.name for d in able)}." if able else ""
-            lacks = listed(lacking(self.detector, recording))
+            lacks = ch.listed(lacking(self.detector, recording))
             raise GaitPhaseError(f"{self.detector.name} needs channels that are not there: {lacks}.{others}")
         # A toe walker's heel sensor reads the same all along, and the forefoot's then give the events.
         stepping = any(can_label(recording, side) for side in ch.SIDES)
         if not (able := able or [d for d in runnable(recording) if stepping and d.name == "contact_rules"]):
             dead = [name for name in recording.channels if name not in alive.channels]
             raise GaitPhaseError(
-                f"no detector runs {'live ' * live}on {listed(alive.channels)} without training"
-                + (f", and these are dead: {listed(dead)}" if dead else "")
+                f"no detector runs {'live ' * live}on {ch.listed(alive.channels)} without training"
+                + (f", and these are dead: {ch.listed(dead)}" if dead else "")
                 + ". The rules need a gyroscope on a foot or shank, or force sensors under heel and forefoot"
                 + ("" if live else ", or an accelerometer on the trunk or in a pocket")
                 + ". If the sensor was worn elsewhere, say so with --sensor; or give a --model trained on such channels"

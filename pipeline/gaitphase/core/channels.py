@@ -1,5 +1,7 @@
 """Channel names and units. Axes are x forward, y left, z up; acceleration is in m/s² and rotation in deg/s."""
 
+from collections.abc import Collection
+
 from gaitphase.core.errors import GaitPhaseError
 
 GRAVITY = 9.80665
@@ -45,6 +47,12 @@ def is_force(name: str) -> bool:
 
 def unit_of(name: str) -> str:
     return "load" if is_force(name) else "m/s²" if "_acc_" in name else "deg/s"
+
+
+def listed(channels: Collection[str]) -> str:
+    """Channels for a message, with a sensor's three axes as one name."""
+    whole = {name[:-1] for name in channels if all(name[:-1] + axis in channels for axis in "xyz")}
+    return ", ".join(dict.fromkeys(f"{name[:-1]}xyz" if name[:-1] in whole else name for name in channels))
 
 
 CHANNELS = tuple(name for sensor in SENSORS for name in imu(sensor)) + force("left") + force("right")

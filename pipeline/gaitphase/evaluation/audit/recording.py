@@ -1,6 +1,6 @@
 """What is wrong with a recording or its labels, judged from the data alone."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,12 +39,12 @@ class Audit:
             found.append(f"{count}, of {sum(lengths_s):,.2f} s in all; the longest starts at {longest_at_s:,.2f} s.")
         if self.missing_s:
             longest_s = max(self.missing_s.values())
-            found.append(f"Missing for up to {longest_s:,.2f} s while others go on: {listed(self.missing_s)}.")
+            found.append(f"Missing for up to {longest_s:,.2f} s while others go on: {ch.listed(self.missing_s)}.")
         if self.clipped:
             counts = ", ".join(f"{name} ({count:,} samples)" for name, count in self.clipped.items())
             found.append(f"Clipped at the end of the sensor's range: {counts}.")
         if self.dead:
-            found.append(f"Dead (empty, or stuck at one value): {listed(self.dead)}.")
+            found.append(f"Dead (empty, or stuck at one value): {ch.listed(self.dead)}.")
         return found + self.force + [text for labels in self.labels.values() for text in labels.problems]
 
 
@@ -81,9 +81,3 @@ def without_dead(recording: Recording, dead: list[str]) -> Recording:
 
     channels = {name: values for name, values in recording.channels.items() if alive(name)}
     return recording.replace(channels=channels) if channels else recording
-
-
-def listed(channels: Collection[str]) -> str:
-    """Channels for a message, with a sensor's three axes as one name."""
-    whole = {name[:-1] for name in channels if all(name[:-1] + axis in channels for axis in "xyz")}
-    return ", ".join(dict.fromkeys(f"{name[:-1]}xyz" if name[:-1] in whole else name for name in channels))
