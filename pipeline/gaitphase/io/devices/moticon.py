@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gaitphase.core import channels as ch
+from gaitphase.io.devices.vendor import Clues, Vendor
+from gaitphase.io.meaning.units import SECONDS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +26,14 @@ CELLS = {
     "forefoot": (9, 10, 11, 12, 13),
     "toe": (14, 15, 16),
 }
-_MIRRORED = ("left_foot_acc_y", "left_foot_gyr_x", "left_foot_gyr_z")
+_MIRRORED = (("left", "acc", "y"), ("left", "gyr", "x"), ("left", "gyr", "z"))
+
+
+def _wrote(clues: Clues) -> bool:
+    return any((side, "pressure", "16") in clues.names for side in ch.SIDES)
+
+
+VENDOR = Vendor("Moticon OpenGo", _wrote, {"time": SECONDS}, _MIRRORED)
 
 
 def moticon_columns(table: "pd.DataFrame") -> dict[str, np.ndarray]:
@@ -50,9 +59,9 @@ def moticon_channels(table: "pd.DataFrame") -> dict[str, np.ndarray]:
         for site, cells in CELLS.items():
             if found := [columns[name] for cell in cells if (name := f"{side} pressure {cell}") in columns]:
                 channels[ch.force(side, site)[0]] = np.mean(found, axis=0)
-        foot = f"{side}_foot"
-        for quantity, names, scale in (("acceleration", ch.acc(foot), ch.GRAVITY), ("angular", ch.gyr(foot), 1.0)):
-            for axis, name in zip("xyz", names, strict=True):
+        for quantity, kind, scale in (("acceleration", "acc", ch.GRAVITY), ("angular", "gyr", 1.0)):
+            for axis in "xyz":
                 if (column := f"{side} {quantity} {axis}") in columns:
-                    channels[name] = columns[column] * (-scale if name in _MIRRORED else scale)
+                    sign = -1 if (side, kind, axis) in _MIRRORED else 1
+                    channels[f"{side}_foot_{kind}_{axis}"] = columns[column] * (sign * scale)
     return channels

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.io.devices import vendors
+from gaitphase.io.devices import vendors, xsens
 from gaitphase.io.devices.moticon import CELLS
 from gaitphase.io.formats.cells import bare, is_number, is_time_text, number
 from gaitphase.io.formats.head import SPACES, Head, plain_name
@@ -222,7 +222,7 @@ def _clock(head: Head, layout: Layout, candidates: _Found) -> ClockColumn | None
             unit_s = unit.factor if unit and unit.quantity == "time" else None
             if "time" in layout.scales:
                 unit_s = abs(layout.scales["time"]) * (unit_s or 1.0)
-            clock = ClockColumn(index, name, "number", unit_s, vendors.wraps_at(column))
+            clock = ClockColumn(index, name, "number", unit_s, xsens.wraps_at(column))
             ours = column.words == ("time",) and unit_s == 1
             rank = 5 if ours else 4 if _is_epoch(numbers[0], head) else 3 if unit else 2
         usable = distinct > 1 and (clock.kind != "counter" or rate_stated)
