@@ -128,7 +128,7 @@ def test_oxford_without_presses_has_no_reference(tmp_path):
 def test_felius_drops_junk_and_keeps_clipped_peaks(load):
     (walk,) = load("felius")
     assert (walk.name, walk.group, len(walk)) == ("felius-S001P/TestRetest_Test_No", "stroke", 193)
-    assert "feet are not synchronised" in walk.notes[0]
+    assert "feet are not synchronised" in walk.notes[0] and not walk.synchronised
     np.testing.assert_allclose(walk.matrix(ch.imu("left_foot"))[0], [ch.GRAVITY / 2, 0, -ch.GRAVITY, 0, 400, 10])
     np.testing.assert_allclose(walk.channels["left_foot_gyr_z"], 10 + np.arange(193) / 0.96, rtol=1e-5)
     assert walk.channels["left_foot_gyr_y"].max() == np.float32(573.4)

@@ -60,7 +60,7 @@ def test_a_lone_sensor_has_no_side_unless_it_is_on_the_trunk(walk):
 
 
 def test_feet_on_their_own_clocks_have_no_step_time(walk):
-    assert analyse(walk.replace(notes=("the feet are not synchronised",)), GyroRules()).strides["step_s"].isna().all()
+    assert analyse(walk.replace(synchronised=False), GyroRules()).strides["step_s"].isna().all()
 
 
 @pytest.mark.parametrize("length", [0, 1, 150])

@@ -10,9 +10,6 @@ from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Reference
 
-UNSYNCHRONISED = "the feet are not synchronised"
-"""With these words in a note, a recording gets no step or double-support times."""
-
 
 class _FrozenMap(dict):
     """A dict that refuses changes and, unlike a mapping proxy, can be sent to a worker process."""
@@ -43,6 +40,7 @@ class Recording:
     ``reference`` holds the labels by side. ``activity`` indexes ``activity_names``, with -1 for no label. A lone sensor
     whose side nobody stated is stored as the left one, with ``side_known`` false. ``notes`` says what a reader guessed
     or repaired. Once ``calibrated``, the axes are aligned with the body and forces run from 0 to about 1.
+    Unless ``synchronised``, timing between the feet cannot be trusted, so there are no step or double-support times.
     """
 
     channels: Mapping[str, np.ndarray]
@@ -58,6 +56,7 @@ class Recording:
     simulated: bool = False
     calibrated: bool = False
     notes: tuple[str, ...] = ()
+    synchronised: bool = True
 
     def __post_init__(self) -> None:
         if not self.channels:
@@ -100,11 +99,6 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return len(self) / self.rate_hz
-
-    @property
-    def synchronised(self) -> bool:
-        """Whether timing between the feet can be trusted."""
-        return not any(UNSYNCHRONISED in note for note in self.notes)
 
     @property
     def sensors(self) -> tuple[str, ...]:

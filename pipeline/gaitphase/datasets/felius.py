@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from gaitphase.core import channels as ch
-from gaitphase.core.recording import UNSYNCHRONISED, Recording
+from gaitphase.core.recording import Recording
 from gaitphase.datasets import public
 from gaitphase.datasets.download import github
 from gaitphase.datasets.duplicates import without_duplicates
@@ -19,7 +19,7 @@ JUNK_ROWS = 10
 CLIPPED_DPS = 573.0
 """The gyroscope's range ends at 573.4 deg/s."""
 
-NOTE = f"{UNSYNCHRONISED}: each starts at its own first sample, so no timing between them holds"
+NOTE = "the feet are not synchronised: each starts at its own first sample, so no timing between them holds"
 _FILES = r"([^_/]+)_(Healthy|Stroke)_([^/]+)_(left|right)foot\.csv"
 _SIGNALS = ["ax", "ay", "az", "gx", "gy", "gz"]
 
@@ -42,7 +42,7 @@ def load(source: str | None = None, url: str | None = None) -> list[Recording]:
                 name: np.pad(values, (0, length - len(values)), constant_values=np.nan) for name, values in feet.items()
             }
             walk = public.assemble(channels, subject=f"felius-{person}", trial=trial, group=group.lower())
-            recordings.append(walk.replace(notes=(NOTE,)))
+            recordings.append(walk.replace(notes=(NOTE,), synchronised=False))
         return public.with_omissions(files, without_duplicates(recordings), omissions)
 
 

@@ -11,6 +11,9 @@ from gaitphase.core.phases import scheme_named
 from gaitphase.core.recording import Recording
 
 _FIELDS = ("rate_hz", "subject", "trial", "group", "activity_names", "side_known", "simulated", "calibrated", "notes")
+_UNSYNCHRONISED = "the feet are not synchronised"
+"""A stored recording without the field ``synchronised`` has these words in a note if it is not."""
+
 _LABEL_FIELDS = ("from_force", "timed", "marks", "model", "model_sensor", "notes")
 """Format 1 has the first two. The others then take their defaults."""
 
@@ -23,7 +26,8 @@ def pack(recording: Recording) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     for side, labels in recording.reference.items():
         references[side] = {"scheme": labels.scheme.name} | {name: getattr(labels, name) for name in _LABEL_FIELDS}
         arrays |= {f"{name}.{side}": array for name, array in labels.arrays.items()}
-    return {name: getattr(recording, name) for name in _FIELDS} | {"reference": references}, arrays
+    facts = {name: getattr(recording, name) for name in (*_FIELDS, "synchronised")}
+    return facts | {"reference": references}, arrays
 
 
 def unpack(facts: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Recording:
@@ -38,6 +42,7 @@ def unpack(facts: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Record
         for side, f in facts["reference"].items()
     }
     channels, own = subset(arrays, "channel."), _fields(facts, _FIELDS)
+    own["synchronised"] = facts.get("synchronised", not any(_UNSYNCHRONISED in note for note in own["notes"]))
     return Recording(channels, valid=arrays["valid"], activity=arrays.get("activity"), reference=reference, **own)
 
 

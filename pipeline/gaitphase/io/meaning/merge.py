@@ -6,7 +6,7 @@ from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import runs
 from gaitphase.core.phases import UNKNOWN
-from gaitphase.core.recording import UNSYNCHRONISED, Recording
+from gaitphase.core.recording import Recording
 from gaitphase.io import limits
 from gaitphase.io.meaning.phase_column import reference_of
 from gaitphase.io.meaning.plan import NO_GRAVITY
@@ -21,7 +21,8 @@ def merge(sources: list[Source], notes: list[str]) -> Recording:
     """A recording at the highest rate among the files, from the first sample of any of them to the last."""
     _choose_channels(sources, notes)
     sources = [source for source in sources if source.signals]
-    timed = list(zip(sources, _origins(sources, notes), strict=True))
+    origins_s, synchronised = _origins(sources, notes)
+    timed = list(zip(sources, origins_s, strict=True))
     parts = [part for source in sources for part in source.signals]
     rate_hz = max(part.rate_hz for part in parts)
     span_s = max(source.span_s[1] - origin_s for source, origin_s in timed)
@@ -57,6 +58,7 @@ def merge(sources: list[Source], notes: list[str]) -> Recording:
         activity_names=activity_names,
         side_known=all(source.plan.side_known for source in sources),
         notes=tuple(dict.fromkeys(own + notes)),
+        synchronised=synchronised,
     )
 
 
@@ -88,25 +90,25 @@ def _choose_channels(sources: list[Source], notes: list[str]) -> None:
         raise GaitPhaseError("holds only the direction of gravity. Pass the accelerometer's file as well")
 
 
-def _origins(sources: list[Source], notes: list[str]) -> list[float]:
-    """For each file, the reading of its clock at the walk's first sample."""
+def _origins(sources: list[Source], notes: list[str]) -> tuple[list[float], bool]:
+    """For each file, the reading of its clock at the walk's first sample, and whether the feet are synchronised."""
     starts, stops = np.array([source.span_s for source in sources]).T
     dated = starts > _YEAR_2001_S
     if len(sources) > 1 and any(source.plan.clock is None for source in sources):
         notes.append("A file has no time stamps, so the files were taken to start at the same moment.")
-        return starts.tolist()
+        return starts.tolist(), True
     if stops.min() - starts.max() >= (0 if dated.all() else 0.5 * (stops - starts).min()):
         if starts.max() - starts.min() > 1:
             notes.append(f"By their clocks, the files start up to {starts.max() - starts.min():.1f} s apart.")
-        return [float(starts.min())] * len(sources)
+        return [float(starts.min())] * len(sources), True
     sensors = [{channel.sensor for channel in source.plan.channels} for source in sources]
     if dated.all() or sum(map(len, sensors)) > len(set().union(*sensors)):
         raise GaitPhaseError("their clocks hardly overlap, so they are not of one walk. Pass them one at a time")
     notes.append(
-        f"The files' clocks are unrelated, so they were taken to start at the same moment. As {UNSYNCHRONISED}, "
-        "step time and double support are left out."
+        "The files' clocks are unrelated, so they were taken to start at the same moment. As the feet are not "
+        "synchronised, step time and double support are left out."
     )
-    return starts.tolist()
+    return starts.tolist(), False
 
 
 def _place(
