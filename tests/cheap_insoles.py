@@ -44,6 +44,10 @@ def sticking(values, seed=0):
     return np.r_[values[:start], np.full(500, values[start]), values[start + 500 :]]
 
 
+def dying(values, seed=0):
+    return np.where(np.arange(len(values)) < len(values) // 3, values, 0)
+
+
 def unloaded(values, seed=0):
     return 40 + _noise(values, seed) + np.linspace(0, 30, len(values))
 

@@ -11,7 +11,7 @@ from gaitphase.core.events import Reference
 from gaitphase.core.phases import CONTACT, LMIS
 from gaitphase.datasets import moticon, voisard
 from gaitphase.detectors.gyro_rules import GyroRules
-from gaitphase.evaluation.label_check import FOOT_OUT, SHIFTED, STRIDES_OUT, checked
+from gaitphase.evaluation.label_check import FOOT_OUT, SHIFTED, STRIDES_OUT, UNCHECKED, checked
 from gaitphase.signals.labels import label_from_force
 
 TRUTH = labelled().reference["left"]
@@ -76,6 +76,22 @@ def test_labels_stay_where_the_rules_take_a_pause_in_swing_for_a_landing(toe_off
     assert np.median(truth.initial_contacts - GyroRules().detect(slow).initial_contacts) > 25
     after = checked(slow).reference["left"]
     assert after.notes == () and np.array_equal(after.phases, truth.phases)
+
+
+def test_a_short_walk_is_checked_too_or_else_said_not_to_be():
+    def after(walk_s, fault):
+        shoe = two_sensors(labelled((("standing", 2), ("walking", walk_s), ("standing", 2))), imu="foot")
+        return checked(shoe.replace(reference={"left": fault(shoe)})).reference["left"]
+
+    def late(shoe):
+        return replace(shoe.reference["left"], phases=np.roll(shoe.reference["left"].phases, 12))
+
+    def without_heel(shoe):
+        return label_from_force(with_fault(shoe, unloaded, [HEEL]), "left", LMIS)
+
+    assert not after(7, without_heel).scored.any()
+    assert after(7, late).notes == (SHIFTED,)
+    assert UNCHECKED in after(3, late).notes
 
 
 def test_without_an_imu_on_the_leg_nothing_is_judged():

@@ -1,5 +1,6 @@
 """Labels and contacts from a heel and a toe sensor that read zero under light load, and have other faults."""
 
+import json
 from dataclasses import replace
 from functools import cache
 
@@ -7,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cheap_insoles import HEEL, TOE, drifting, noisy, sticking, two_sensors, unloaded, wandering, with_fault
-from gaitphase import Recording, detector, read_recording, simulate, write_recording
+from cheap_insoles import HEEL, TOE, drifting, dying, noisy, sticking, two_sensors, unloaded, wandering, with_fault
+from gaitphase import Recording, analyze, detector, read_recording, simulate, write_recording
 from gaitphase.cli import main
 from gaitphase.core import channels as ch
 from gaitphase.core.events import Detection
@@ -154,13 +155,37 @@ def test_standing_between_walks_keeps_its_load():
 
 
 @pytest.mark.parametrize(
-    ("fault", "words"), [(drifting, "drifts by"), (sticking, "sticks"), (unloaded, "never loaded")]
+    ("fault", "words"),
+    [
+        (drifting, "drifts by"),
+        (sticking, "sticks"),
+        (unloaded, "never loaded"),
+        (dying, "no load in 2"),
+        (noisy, "noise of"),
+    ],
 )
 def test_each_fault_is_reported(fault, words):
     walk = simulated()[0].replace(reference={})
     assert find_problems(walk) == []
     (problem,) = find_problems(with_fault(walk, fault, [HEEL]))
     assert problem.startswith(HEEL) and words in problem
+
+
+@pytest.mark.parametrize(("fault", "names"), [(noisy, [HEEL, TOE]), (dying, [TOE]), (drifting, [TOE])])
+def test_analyze_turns_to_the_gyroscope_where_force_would_mistime(fault, names, tmp_path):
+    write_recording(with_fault(simulated("toe_landing", "foot")[0], fault, names), tmp_path / "walk.csv")
+    assert main(["analyze", str(tmp_path / "walk.csv"), "--out", str(tmp_path / "out")]) == 0
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert summary["detector"] == ("contact_rules" if fault is drifting else "gyro_rules")
+    assert any(problem.startswith(TOE) for problem in summary["problems"])
+
+
+def test_stops_in_which_no_sensor_is_loaded_give_no_strides():
+    walk = two_sensors(simulate([("standing", 2), ("walking", 6)] * 8), imu="foot")
+    tables = (analyze(walk, detector(name)).strides for name in ("contact_rules", "gyro_rules"))
+    by_force, by_gyroscope = (table[table["left_out"] == ""] for table in tables)
+    assert len(by_gyroscope) - 8 <= len(by_force) <= len(by_gyroscope)
+    assert np.abs(by_force["stride_s"] - by_gyroscope["stride_s"].mean()).max() < 0.15
 
 
 def test_analyze_goes_on_with_a_heel_that_reads_zero(tmp_path, capsys):

@@ -82,6 +82,15 @@ def test_a_model_folder_relabels_the_data_but_a_test_set_keeps_its_reference(tmp
     assert "trained on simulated data" in found.label_notes[0] and "in place of" in found.label_notes[0]
 
 
+def test_a_second_folder_needs_no_labels_either_and_prepare_alone_says_so(tmp_path, capsys):
+    source = folder(tmp_path, only(LEG))
+    gaitphase.write_recording(only(LEG)(gaitphase.simulate(person=7), 7), tmp_path / "more/p7/walk.csv")
+    more = ["+dataset@also.more=folder", f"also.more.source={tmp_path / 'more'}"]
+    found = prepared(tmp_path / "out", *source, *more, "prepare.labels_from=hindsight")
+    assert [walk.reference["left"].model for walk in found.raw] == ["hindsight"] * 4
+    assert "Model-labelled by hindsight" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("name", "words"),
     [

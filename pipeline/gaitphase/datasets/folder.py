@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gaitphase.core import channels as ch
-from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.errors import GaitPhaseError, UnlabelledError
 from gaitphase.core.events import Reference
 from gaitphase.core.phases import Scheme, common_scheme, convert, scheme_named
 from gaitphase.core.recording import Recording
@@ -74,7 +74,7 @@ def load(
     if not recordings:
         raise GaitPhaseError(f"{source}: holds no recordings (.csv, .tsv, .txt, .log, .dat, .xlsx or .parquet)")
     if labels != "none" and not any(item.reference or item.activity is not None for item in recordings):
-        raise GaitPhaseError(
+        raise UnlabelledError(
             f"{source}: no recording has labels. Each needs {', or '.join(_NEEDS.values())}. "
             "With an IMU on a foot or shank, prepare.labels_from=hindsight makes them"
         )

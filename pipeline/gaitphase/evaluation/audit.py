@@ -8,7 +8,7 @@ import numpy as np
 from gaitphase.core import channels as ch
 from gaitphase.core.events import runs
 from gaitphase.core.recording import Recording
-from gaitphase.evaluation.force_audit import force_problems
+from gaitphase.evaluation.force_audit import ForceFault, force_faults
 from gaitphase.evaluation.label_audit import LabelAudit, audit_labels
 from gaitphase.signals.quality import clipped, is_dead
 
@@ -19,7 +19,7 @@ MISSING_S = 0.25
 @dataclass(frozen=True)
 class Audit:
     """``gaps`` are (start, end) in seconds. ``missing_s`` is the time that a channel lacks outside them, and
-    ``clipped`` counts samples. Channels without a fault are not listed. ``force`` has sentences on force sensors.
+    ``clipped`` counts samples. Channels without a fault are not listed.
     """
 
     gaps: list[tuple[float, float]]
@@ -27,7 +27,11 @@ class Audit:
     clipped: Mapping[str, int]
     dead: list[str]
     labels: Mapping[str, LabelAudit]
-    force: list[str]
+    force: list[ForceFault]
+
+    @property
+    def force_mistimes(self) -> bool:
+        return any(fault.mistimes for fault in self.force)
 
     @property
     def problems(self) -> list[str]:
@@ -45,7 +49,8 @@ class Audit:
             found.append(f"Clipped at the end of the sensor's range: {counts}.")
         if self.dead:
             found.append(f"Dead (empty, or stuck at one value): {listed(self.dead)}.")
-        return found + self.force + [text for labels in self.labels.values() for text in labels.problems]
+        found += [fault.text for fault in self.force]
+        return found + [text for labels in self.labels.values() for text in labels.problems]
 
 
 def find_problems(recording: Recording) -> list[str]:
@@ -69,7 +74,7 @@ def audit(recording: Recording) -> Audit:
     gaps = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in runs(~recording.valid).tolist()]
     alive = without_dead(recording, dead)
     labels = {side: audit_labels(alive, side, own) for side, own in recording.reference.items() if own.has_phases}
-    return Audit(gaps, missing_s, clips, dead, labels, list(force_problems(alive)))
+    return Audit(gaps, missing_s, clips, dead, labels, list(force_faults(alive)))
 
 
 def without_dead(recording: Recording, dead: list[str]) -> Recording:

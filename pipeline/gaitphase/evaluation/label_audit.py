@@ -17,7 +17,10 @@ from gaitphase.signals.motion import turned_forward
 from gaitphase.signals.resample import nearest
 
 FEWEST_STRIDES, FEWEST_FOR_OFFSET = 4, 8
-"""The rules on a gyroscope can be out of step for a few strides, so an offset takes more."""
+"""The rules on a gyroscope can be out of step for a few strides, so an offset takes more, unless it is steady."""
+
+STEADY_MS = 40.0
+"""Of few strides, all but one have to be this close to their median offset."""
 
 SWING_PCT = (15.0, 60.0)
 """Swing is about 40 % of a healthy stride, and 25 % of a very slow one."""
@@ -45,7 +48,7 @@ class LabelAudit:
     """One foot's labels during the ``strides`` that were checked. The offset is negative if the labels come early.
 
     ``repair_ms`` is that offset where a shift would repair the labels, zero where they need none, and None where their
-    timing is beyond repair.
+    timing is beyond repair. ``too_short`` says that there is a gyroscope to check that against, but too little walking.
     """
 
     scheme: str
@@ -54,34 +57,36 @@ class LabelAudit:
     offset_ms: float | None
     problems: tuple[str, ...]
     repair_ms: float | None = 0.0
+    too_short: bool = False
 
 
 def audit_labels(recording: Recording, side: str, labels: Reference) -> LabelAudit:
     """The sensors say when the person walks, since broken labels cannot. Failing them, the labels do."""
     known = labels.scored & (labels.phases != UNKNOWN)
-    if (walking := recording.during(WALKING)).any():
-        known &= walking
+    if recording.activity is not None and WALKING in recording.activity_names:
+        known &= recording.during(WALKING)
     witness = next((d for d in (GyroRules(), *runnable(recording)) if side in d.sides(recording)), None)
     strides = _strides(witness.detect(recording, side), known, recording.rate_hz) if witness else np.empty((0, 3), int)
-    by_gyroscope = isinstance(witness, GyroRules) and len(strides) >= FEWEST_FOR_OFFSET
+    has_gyroscope, labelled = isinstance(witness, GyroRules), cycles(labels)
+    timed = has_gyroscope and _tell_an_offset(labelled, strides, recording.rate_hz)
+    too_short = has_gyroscope and not timed and bool(len(_strides(labels, known, recording.rate_hz)))
     if len(strides) < FEWEST_STRIDES:
         strides = _strides(labels, known, recording.rate_hz)
     if len(strides) < FEWEST_STRIDES:
-        return LabelAudit(labels.scheme.name, len(strides), {}, None, ())
+        return LabelAudit(labels.scheme.name, len(strides), {}, None, (), too_short=too_short)
 
     during = np.concatenate([labels.phases[start:stop] for start, _, stop in strides])
     shares = 100 * np.bincount(during, minlength=len(labels.scheme)) / len(during)
     shares_pct = dict(zip(labels.scheme.phases, shares.tolist(), strict=True))
     faults, offset_ms = list(_share_faults(shares_pct)), None
     repair_ms: float | None = 0.0
-    labelled = cycles(labels)
-    if by_gyroscope and len(labelled):
+    if timed:
         turned = turned_forward(recording, ch.sensor_at(GyroRules().suited_to(recording.channels).placement, side))
         offset_ms, fault, repair_ms = _offset(labelled[:, 1:], strides[:, 1:], turned, recording.rate_hz)
         faults += [fault] if fault and SWING_PCT[0] <= shares[-1] <= SWING_PCT[1] else []
     whose = f"The {side} foot's labels" if recording.side_known else "The labels"
     problems = tuple(f"{whose} {fault}." for fault in faults)
-    return LabelAudit(labels.scheme.name, len(strides), shares_pct, offset_ms, problems, repair_ms)
+    return LabelAudit(labels.scheme.name, len(strides), shares_pct, offset_ms, problems, repair_ms, too_short)
 
 
 def _strides(track: PhaseTrack, known: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -90,6 +95,19 @@ def _strides(track: PhaseTrack, known: np.ndarray, rate_hz: float) -> np.ndarray
     unknown_before = np.searchsorted(np.flatnonzero(~known), found[:, ::2])
     short = found[:, 2] - found[:, 0] <= LONGEST_STRIDE_S * rate_hz
     return found[short & (unknown_before[:, 0] == unknown_before[:, 1])]
+
+
+def _tell_an_offset(labelled: np.ndarray, sensed: np.ndarray, rate_hz: float) -> bool:
+    if not len(labelled) or len(sensed) < FEWEST_STRIDES:
+        return False
+    errors = _paired(labelled[:, 1:], sensed[:, 1:]) - sensed[:, 1:]
+    strays = np.abs(errors - np.median(errors, axis=0)).max(axis=1) * 1000 / rate_hz > STEADY_MS
+    return len(sensed) >= FEWEST_FOR_OFFSET or strays.sum() <= 1
+
+
+def _paired(labelled: np.ndarray, sensed: np.ndarray) -> np.ndarray:
+    """The labelled swing that is nearest to each of the gyroscope's."""
+    return labelled[nearest(labelled.mean(axis=1), sensed.mean(axis=1))]
 
 
 def _share_faults(shares_pct: Mapping[str, float]) -> Iterator[str]:
@@ -109,7 +127,7 @@ def _offset(
     Gives the offset, what is wrong, and the shift that repairs it. The rules can be wrong too, as when they take a
     pause in mid-swing for a landing. So where one event is far off, how far the leg has ``turned`` forward decides.
     """
-    labelled = labelled[nearest(labelled.mean(axis=1), sensed.mean(axis=1))]
+    labelled = _paired(labelled, sensed)
     errors_ms = 1000 / rate_hz * (labelled - sensed)
     longer_ms = np.median(errors_ms, axis=0) * (-1, 1)
     swings_between = np.median(np.abs(turned[labelled] - turned[sensed]), axis=0) > FORWARD_DEG

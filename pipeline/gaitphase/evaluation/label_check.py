@@ -23,6 +23,7 @@ LEAST_SHARE = 0.5
 SHIFTED = "Repaired: labels that led or lagged the gyroscope by a steady time were shifted onto it"
 STRIDES_OUT = "Left out: the strides whose labels contradict the IMU"
 FOOT_OUT = "Left out: all labels of a foot, as most of them contradict the IMU"
+UNCHECKED = "Not checked: the timing of a foot with too few steady strides to compare with its gyroscope"
 
 
 def checked(recording: Recording) -> Recording:
@@ -35,14 +36,17 @@ def checked(recording: Recording) -> Recording:
 
 
 def _borne_out(recording: Recording, side: str, labels: Reference, motion: Motion) -> Reference:
-    if (repair_ms := audit_labels(recording, side, labels).repair_ms) is None:
+    if (found := audit_labels(recording, side, labels)).repair_ms is None:
         return _left_out(labels)
-    lag = round(repair_ms * recording.rate_hz / 1000)
+    if found.too_short and not labels.model:
+        labels = replace(labels, notes=(*labels.notes, UNCHECKED))
+    lag = round(found.repair_ms * recording.rate_hz / 1000)
     return _without_conflicts(_shifted(labels, lag) if lag else labels, motion, recording.rate_hz)
 
 
 def _left_out(labels: Reference) -> Reference:
-    return replace(labels, scored=np.zeros_like(labels.scored), notes=(*labels.notes, FOOT_OUT))
+    kept = (note for note in labels.notes if note != UNCHECKED)
+    return replace(labels, scored=np.zeros_like(labels.scored), notes=(*kept, FOOT_OUT))
 
 
 def _shifted(labels: Reference, lag: int) -> Reference:

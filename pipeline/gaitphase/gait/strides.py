@@ -20,6 +20,10 @@ SWING_PCT = (8.0, 75.0)
 USUAL_RATIO = (0.6, 1.6)
 """A stride's time over the median of the nine around it. A missed contact gives about 2, and an extra one 0.5."""
 
+UNFELT_RATIO = 2.5
+"""A swing this many times as long as the foot's median hides a landing, as when cheap sensors read zero in standing.
+The contact that ends it is then none, and starts no stride."""
+
 
 def stride_table(
     detections: Mapping[str, Detection], *, walking: np.ndarray | None = None, synchronised: bool = True
@@ -50,7 +54,7 @@ def stride_table(
     inside = stretch >= 0
     reason[whole & ~inside] = NOT_WALKING
     table["bout"] = np.where(inside, np.searchsorted(np.unique(stretch[inside]), stretch) + 1, 0)
-    reason[inside & _implausible(table, inside)] = IMPLAUSIBLE
+    reason[inside & (table.pop("unfelt").to_numpy(bool) | _implausible(table, inside))] = IMPLAUSIBLE
     if walking is not None:
         keys = table[["side", "bout"]]
         reason[(reason == "") & ~(keys.duplicated() & keys.duplicated(keep="last")).to_numpy()] = BOUT_EDGE
@@ -81,10 +85,18 @@ def _one_foot(side: str, own: Detection, other: Detection | None) -> pd.DataFram
             "cadence_spm": 120 / stride_s,
             **{f"{name}_pct": 100 * samples * tick_s / stride_s for name, samples in parts.items()},
             "left_out": reason,
+            "unfelt": _after_long_swing(own)[:-1],
             "start": start,
             "stop": stop,
         }
     )
+
+
+def _after_long_swing(own: Detection) -> np.ndarray:
+    """For each contact, whether the swing that it ends is far longer than usual."""
+    swings = runs(own.phases == own.scheme.swing)
+    lengths = np.diff(swings[np.isin(swings[:, 1], own.initial_contacts)]).ravel()
+    return lengths > UNFELT_RATIO * np.median(lengths) if len(lengths) else np.zeros(0, bool)
 
 
 def _with_other_foot(own: Detection, other: Detection, contacts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

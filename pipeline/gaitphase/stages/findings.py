@@ -42,7 +42,7 @@ class Findings:
 def examine(recording: Recording, method: Method) -> Findings:
     checked = audit(recording)
     alive = without_dead(recording, checked.dead)
-    detector = method.detector_for(recording, alive)
+    detector = method.detector_for(recording, alive, faulty_force=checked.force_mistimes)
     warnings = method.cautions
     calibration = None if method.calibration is None else _completed(method.calibration, alive, warnings)
     activity = _classify(alive, method, calibration, warnings)

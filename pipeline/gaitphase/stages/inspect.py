@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from gaitphase.stages.method import Method, lacking
 
 FORMAT_VERSION = 1
 LEARNED = ("mlp", "lmis")
+LABEL_KEYS = ("scheme", "strides", "shares_pct", "offset_ms", "problems")
 
 
 def inspect_files(files: Sequence[Path], reading: Mapping[str, Any], *, as_json: bool = False) -> None:
@@ -33,6 +33,7 @@ def _describe(recording: Recording) -> dict[str, Any]:
     alive = without_dead(recording, found.dead)
     detectors = {name: _detector(name, alive) for name in (*WITHOUT_TRAINING, *LEARNED)}
     able = any(detectors[name]["can_run"] for name in WITHOUT_TRAINING)
+    default = Method().detector_for(recording, alive, faulty_force=found.force_mistimes) if able else None
     channels = {
         name: {
             "unit": ch.unit_of(name),
@@ -56,8 +57,10 @@ def _describe(recording: Recording) -> dict[str, Any]:
             "notes": recording.notes,
             "problems": found.problems,
             "detectors": detectors,
-            "default_detector": Method().detector_for(recording, alive).name if able else None,
-            "labels": {side: asdict(labels) for side, labels in found.labels.items()},
+            "default_detector": default and default.name,
+            "labels": {
+                side: {key: getattr(labels, key) for key in LABEL_KEYS} for side, labels in found.labels.items()
+            },
             "activities": recording.activity_names,
         }
     )

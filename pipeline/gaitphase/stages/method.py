@@ -11,6 +11,7 @@ from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import rule_detector, runnable
 from gaitphase.detectors.gate import Gate
+from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.evaluation.audit import listed
 from gaitphase.export.folder import load_model
 from gaitphase.signals.calibration import Calibration
@@ -38,8 +39,13 @@ class Method:
     def cautions(self) -> list[str]:
         return ["The model was trained on simulated data, so it may be wrong on real walking."] * self.simulated
 
-    def detector_for(self, recording: Recording, alive: Recording | None = None, *, live: bool = False) -> Detector:
-        """The chosen detector, or else the best one. ``alive`` is the recording without its dead sensors."""
+    def detector_for(
+        self, recording: Recording, alive: Recording | None = None, *, live: bool = False, faulty_force: bool = False
+    ) -> Detector:
+        """The chosen detector, or else the best one. ``alive`` is the recording without its dead sensors.
+
+        ``faulty_force`` gives way to a gyroscope on the same legs.
+        """
         alive = recording if alive is None else alive
         able = [d for d in runnable(alive) if d.causal or not live]
         if self.detector is not None and self.detector.sides(recording):
@@ -59,6 +65,8 @@ class Method:
                 + ("" if live else ", or an accelerometer on the trunk or in a pocket")
                 + ". If the sensor was worn elsewhere, say so with --sensor; or give a --model trained on such channels"
             )
+        if faulty_force and (gyro := GyroRules()).sides(alive) == able[0].sides(alive):
+            return gyro
         # One that has lost no sensor comes before a better one that has.
         return min(able, key=lambda detector: _read_by(detector, alive) != _read_by(detector, recording))
 

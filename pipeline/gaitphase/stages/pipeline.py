@@ -22,15 +22,14 @@ def run_stages(config: Config, stages: Sequence[str] = tuple(FOLDERS), command: 
     if "train" in stages:
         settings.executor.check()
     tracker = Tracker(settings.tracking) if settings.tracking.enabled and "report" in stages else None
+    options: dict[str, dict] = {"prepare": {"alone": "report" not in stages}, "report": {"command": command}}
     with ExitStack() as stack:
         stack.enter_context(run.locked())
         run_id = stack.enter_context(tracker.parent(str(settings.out))) if tracker else ""
         for stage in stages:
             say(stage.capitalize(), "bold")
-            step = getattr(
-                import_module(f"gaitphase.stages.{stage}"), stage
-            )  # a stage alone imports no other's libraries
-            step(settings, run, **({"command": command} if stage == "report" else {}))
+            # A stage alone imports no other's libraries.
+            getattr(import_module(f"gaitphase.stages.{stage}"), stage)(settings, run, **options.get(stage, {}))
         if tracker:
             tracker.log(run_id, settings, run)
             say(f"MLflow run {run_id}")

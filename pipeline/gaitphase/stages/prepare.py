@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gaitphase.core.activities import POSES, STANDING
-from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.errors import GaitPhaseError, UnlabelledError
 from gaitphase.core.files import read_arrays, read_json, write_arrays, write_json
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
@@ -62,11 +62,10 @@ class Prepared:
         return range(self.training if self.has_test_set else 0, len(self.raw))
 
 
-def prepare(settings: Settings, run: RunFolder) -> None:
+def prepare(settings: Settings, run: RunFolder, alone: bool = False) -> None:
+    """``alone`` says that no report follows, to tell what was done to the labels."""
     labeller = Labeller.named(settings.prepare.labels_from) if settings.prepare.labels_from else None
-    loaded = [
-        (source, _load(source, labeller if source is settings.sources[0] else None)) for source in settings.sources
-    ]
+    loaded = [(source, _load(source, bool(labeller), source is settings.sources[0])) for source in settings.sources]
     if labeller and not any(labeller.detector.sides(r) for _, own in loaded for r in own):
         needs = describe_channels(labeller.detector.channels("left"))
         raise GaitPhaseError(f"prepare.labels_from: no recording has what {labeller.detector.name} reads: {needs}")
@@ -102,6 +101,8 @@ def prepare(settings: Settings, run: RunFolder) -> None:
             "recordings": entries,
         }
         write_json(folder / "index.json", index)
+    for note in notes if alone else ():
+        say(f"  Labels: {note}", "yellow")
 
 
 def read_prepared(run: RunFolder) -> Prepared:
@@ -113,10 +114,15 @@ def read_prepared(run: RunFolder) -> Prepared:
     return Prepared(index["name"], raw, calibrations, index["training"], tuple(index["development"]), notes)
 
 
-def _load(source: Source, labeller: Labeller | None) -> list[Recording]:
-    """A folder whose labels a model is to give needs none of its own."""
-    relabelled = labeller and source.load.keywords.get("labels") == "auto"
-    recordings = source.load(labels="none") if relabelled else source.load()
+def _load(source: Source, by_model: bool, is_main: bool) -> list[Recording]:
+    """A folder whose labels a model can give needs none of its own. The main one's are not even read."""
+    optional = by_model and source.load.keywords.get("labels") == "auto"
+    try:
+        recordings = source.load(labels="none") if optional and is_main else source.load()
+    except UnlabelledError:
+        if not optional:
+            raise
+        recordings = source.load(labels="none")
     if not any(recording.simulated for recording in recordings):
         recordings = without_duplicates(recordings)
     if not recordings:
