@@ -30,7 +30,8 @@ stages:
       - pipeline/gaitphase/training/augment.py
       - pipeline/gaitphase/stages/features.py
     params:
-      [seed, features, baseline_features, model.detector, baseline.detector, gate.classifiers, gate.features, gate.augment]
+      [seed, features, baseline_features, model.detector, model.grid, baseline.detector, baseline.grid,
+       gate.classifiers, gate.features, gate.augment]
     outs:
       - outputs/dvc/features
   train:
@@ -42,7 +43,7 @@ stages:
       - pipeline/gaitphase/evaluation
       - pipeline/gaitphase/training
       - pipeline/gaitphase/stages/train.py
-    params: [seed, model, baseline, gate, split]
+    params: [seed, model, baseline, gate, split, search]
     outs:
       - outputs/dvc/trained
   benchmark:

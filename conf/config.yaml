@@ -8,6 +8,7 @@ defaults:
   - features@baseline_features: ${model@baseline}
   - gate: best
   - split: subject
+  - search: grid  # among the candidates of model.grid
   - detector: [shoe_rules, contact_rules, fuzzy, gyro_rules, trunk, pocket]
   - executor: local
   - experiment: null
@@ -26,6 +27,7 @@ prepare:
   scheme: null  # contact, pappas, perry or lmis: relabels from force sensors, or merges the phases that are there
   calibration: walking  # or poses
   labels_from: null  # hindsight, gyro_rules or a model folder: labels from the feet's IMUs, or else the shanks'
+  allow_code: false  # whether that model folder may import its maker's code
   check_labels: true  # repair or leave out the labels that contradict the leg's IMU
 
 detector: {}  # filled from conf/detector

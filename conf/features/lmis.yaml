@@ -3,6 +3,9 @@ windows_s: [0.01]
 lags_s: []
 hop_s: 0.01
 root_variance: false
+spectra_s: []  # windows for each channel's mean, dominant frequency and spectral energy
+sequence: null  # gyro_rules or fuzzy: the last four phases that these rules entered
+extra: {}  # your own: +features.extra.NAME._target_=mine.feature
 max_examples: 500000
 augment:
   copies: 0

@@ -20,5 +20,8 @@ train:
   weight_decay: 0.0
   class_balance: 0.0
   activation: tanh
+  dropout: 0.0
+  optimizer: adam
+  loss: categorical_crossentropy
   scaling: minmax
 select: accuracy  # or event_f1

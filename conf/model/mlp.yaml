@@ -10,8 +10,9 @@ detector:
   trust: 0.4
   lead_s: 0.01
   hold_s: 0.15
-grid:  # the widest candidate stays under 64 KB of weights
-  hidden1: [40, 56]
+grid:  # any key of train may be searched, and windows_s, lags_s and spectra_s
+  hidden: null  # any depth, such as [[64], [64, 32, 16]], in place of the next two
+  hidden1: [40, 56]  # the widest stays under 64 KB of weights
   hidden2: [32]
   batch_size: [128]
   search_epochs: 2
@@ -24,5 +25,8 @@ train:
   weight_decay: 0.1
   class_balance: 0.0
   activation: relu
+  dropout: 0.0
+  optimizer: adam
+  loss: categorical_crossentropy
   scaling: standard
 select: event_f1  # or accuracy

@@ -1,2 +1,3 @@
 # Train nothing here.
 detector: null
+grid: {}

@@ -109,6 +109,8 @@ def _parser() -> argparse.ArgumentParser:
         method.add_argument("--detector", metavar="NAME", help="default: the best for the channels")
         method.add_argument("--model", type=Path, metavar="DIR", help="a model folder")
         own.add_argument("--calibration", type=Path, metavar="FILE.json", help="a saved one, as analyze writes it")
+    for own in (analyze, stream, adapt):
+        own.add_argument("--allow-code", action="store_true", help="let the model import its maker's own code")
     for own in (inspect, analyze, stream, adapt):
         own.add_argument("--sensor", help="where a single sensor was worn: left_foot, right_shank, trunk, pocket, ...")
         own.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate, if the file does not tell")
@@ -149,7 +151,7 @@ def _reading(arguments: argparse.Namespace) -> dict:
 
 
 def _method(arguments: argparse.Namespace) -> dict:
-    return {"detector": arguments.detector, "model": arguments.model, "calibration": arguments.calibration}
+    return {key: getattr(arguments, key) for key in ("detector", "model", "calibration", "allow_code")}
 
 
 def _inspect(arguments: argparse.Namespace) -> None:
@@ -173,4 +175,4 @@ def _stream(arguments: argparse.Namespace) -> None:
 def _adapt(arguments: argparse.Namespace) -> None:
     from gaitphase.commands.adapt import adapt_model
 
-    adapt_model(arguments.files, arguments.model, arguments.out, _reading(arguments))
+    adapt_model(arguments.files, arguments.model, arguments.out, _reading(arguments), arguments.allow_code)

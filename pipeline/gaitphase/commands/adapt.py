@@ -15,6 +15,7 @@ from gaitphase.export.bundle import describe_checks, export_model
 from gaitphase.io.meaning.grouping import group_walks
 from gaitphase.io.reader import read_recording
 from gaitphase.models.folder import load_model
+from gaitphase.models.traces import traces
 from gaitphase.runs.console import say
 from gaitphase.runs.folders import RunFolder
 from gaitphase.runs.labelling import label_notes
@@ -25,8 +26,10 @@ from gaitphase.training.adapt import adapt
 SHORTEST_S = 5.0
 
 
-def adapt_model(files: Sequence[Path], folder: Path, out: Path, reading: Mapping[str, Any]) -> None:
-    model = load_model(folder)
+def adapt_model(
+    files: Sequence[Path], folder: Path, out: Path, reading: Mapping[str, Any], allow_code: bool = False
+) -> None:
+    model = load_model(folder, allow_code=allow_code)
     detector = model.phase_detector
     if not isinstance(detector, LearnedDetector):
         raise GaitPhaseError(f"{folder}: holds {detector.name}, which has rules and no weights to adapt")
@@ -39,6 +42,8 @@ def adapt_model(files: Sequence[Path], folder: Path, out: Path, reading: Mapping
         raise GaitPhaseError(f"{files[0]}: has {labelled_s:.1f} s of labels, and adapting needs {SHORTEST_S:g} s")
     # The old scores are not this model's, and the wearer's walk cannot score a model that has learned it.
     about = {"training_data": {**model.about["training_data"], "adapted_on_s": round(labelled_s, 1)}, "scores": {}}
+    if seen := model.about.get("learned_from"):
+        about["learned_from"] = {key: sorted({*seen[key], *own}) for key, own in traces(walks).items()}
     with run.locked(), run.writing("export", {"export": {}}) as draft:
         checks = export_model(replace(model, detector=adapt([detector], [walks])[0], about=about), draft, walks[0])
     for line in [*describe_checks(checks), f"Adapted on {labelled_s:.0f} s. Wrote {out / 'model'}"]:

@@ -27,10 +27,10 @@ class Method:
     simulated: bool = False
 
     @classmethod
-    def from_options(cls, detector: str | None, model: Path | None, calibration: Path | None) -> Self:
+    def from_options(cls, detector: str | None, model: Path | None, calibration: Path | None, allow_code: bool = False) -> Self:
         saved = Calibration.from_dict(read_json(calibration), str(calibration)) if calibration else None
         if model:
-            loaded = load_model(model)
+            loaded = load_model(model, allow_code=allow_code)
             return cls(loaded.detector, loaded.gate, saved, bool(loaded.about["training_data"].get("simulated")))
         return cls(None if detector is None else rule_detector(detector), calibration=saved)
 

@@ -7,3 +7,12 @@ class GaitPhaseError(Exception):
 
 class UnlabelledError(GaitPhaseError):
     """A data set was read whole, but has no labels."""
+
+
+class CodeRefusedError(GaitPhaseError):
+    """Something stored would import the code of these names, and the caller has not allowed that."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(
+            f"needs to import {', '.join(names)}. If you trust that code, pass --allow-code, or allow_code=True"
+        )

@@ -2,23 +2,34 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import ClassVar, NamedTuple, Self
+from types import SimpleNamespace
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.core.events import Detection
-from gaitphase.core.phases import Scheme
+from gaitphase.core.events import Detection, runs
+from gaitphase.core.own_code import blamed
+from gaitphase.core.phases import UNKNOWN, Scheme, scheme_named
 from gaitphase.core.recording import Recording
 from gaitphase.signals.calibration import calibrated
 
 
 class Detector(ABC):
-    """A method with its parameters. It stores nothing else, so one object serves any number of recordings."""
+    """A method with its parameters. It stores nothing else, so one object serves any number of recordings.
+
+    A subclass gives ``scheme``, which may be a scheme's name, ``channels`` and ``find``.
+    """
 
     name: ClassVar[str]
     causal: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
+        if isinstance(named := vars(cls).get("scheme"), str):
+            cls.scheme = scheme_named(named)  # type: ignore[assignment, method-assign]
 
     @property
     @abstractmethod
@@ -45,9 +56,17 @@ class Detector(ABC):
         suited = self.suited_to(recording.channels)
         return suited._detect(calibrated(recording, suited.channels(side)), side)
 
-    @abstractmethod
+    def find(self, samples: np.ndarray, rate_hz: float) -> Any:
+        """A phase for each calibrated row of a stretch without gaps: its name, or its index in the scheme."""
+        raise GaitPhaseError(f"{self.name} needs a method find(samples, rate_hz)")
+
     def _detect(self, recording: Recording, side: str) -> Detection:
         """Work on a calibrated recording that has the channels."""
+        samples, phases = recording.matrix(self.channels(side)), np.full(len(recording), UNKNOWN, np.int8)
+        for start, stop in runs(np.isfinite(samples).all(axis=1)):
+            with blamed(f"{self.name} failed on {recording.name}"):
+                phases[start:stop] = _codes(self, self.find(samples[start:stop], recording.rate_hz), stop - start)
+        return Detection(self.scheme, phases, side, recording.rate_hz)
 
 
 class Output(NamedTuple):
@@ -75,17 +94,59 @@ class Stream(ABC):
 
 
 class CausalDetector(Detector):
-    """A detector whose one implementation is a stream. Its events fall on the sample at which it fires."""
+    """A detector whose one implementation is a stream. Its events fall on the sample at which it fires.
+
+    A subclass gives ``scheme``, ``channels``, and ``step`` or else a whole ``stream``.
+    """
 
     causal = True
 
-    @abstractmethod
+    def step(self, sample: np.ndarray, state: SimpleNamespace) -> str | int:
+        """The phase at one calibrated row: its name, or its index in the scheme.
+
+        ``state`` keeps what is put on it, and starts afresh after a gap. It comes with ``rate_hz``, ``side``, and
+        ``phase``, which is the last answer, or None.
+        """
+        raise GaitPhaseError(f"{self.name} needs a method step(sample, state)")
+
     def stream(self, rate_hz: float, side: str = "left") -> Stream:
         """A fresh stream for samples at this rate."""
+        return _Steps(self, rate_hz, side)
 
     def _detect(self, recording: Recording, side: str) -> Detection:
         output = self.stream(recording.rate_hz, side).push(recording.matrix(self.channels(side)))
         return Detection(self.scheme, output.phases, side, recording.rate_hz, output.scores)
+
+
+class _Steps(Stream):
+    def __init__(self, detector: CausalDetector, rate_hz: float, side: str) -> None:
+        super().__init__(len(detector.channels(side)))
+        self._detector, self._fresh = detector, {"rate_hz": rate_hz, "side": side, "phase": None}
+        self._state = SimpleNamespace(**self._fresh)
+
+    def _push(self, samples: np.ndarray) -> Output:
+        present, answers = np.isfinite(samples).all(axis=1), []
+        with blamed(f"{self._detector.name} failed"):
+            for sample, usable in zip(samples, present, strict=True):
+                if usable:
+                    self._state.phase = self._detector.step(sample, self._state)
+                    answers.append(self._state.phase)
+                else:
+                    self._state = SimpleNamespace(**self._fresh)
+            phases = np.full(len(samples), UNKNOWN, np.int8)
+            phases[present] = _codes(self._detector, answers, len(answers))
+        return Output(phases)
+
+
+def _codes(detector: Detector, answers: Any, count: int) -> list[int]:
+    names = detector.scheme.phases
+    known = {key: code for code, name in enumerate(names) for key in (code, name)}
+    if np.shape(answers) != (count,):
+        raise GaitPhaseError(f"{detector.name} gave phases of the shape {np.shape(answers)} for {count} samples")
+    answers = answers.tolist() if isinstance(answers, np.ndarray) else answers
+    if strays := [answer for answer in answers if answer not in known]:
+        raise GaitPhaseError(f"{detector.name} gave the phase {strays[0]!r}, and its scheme has {', '.join(names)}")
+    return [known[answer] for answer in answers]
 
 
 def front_sites(available: Collection[str]) -> tuple[str, ...]:

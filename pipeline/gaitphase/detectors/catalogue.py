@@ -1,5 +1,6 @@
 """Detectors by name, and as plain data."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import asdict, fields, is_dataclass
 from importlib import import_module
@@ -8,6 +9,7 @@ from typing import Any
 
 from gaitphase import detectors
 from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.own_code import TARGET, imported
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.learned import LearnedDetector
@@ -18,11 +20,16 @@ WITHOUT_TRAINING = ("contact_rules", "gyro_rules", "trunk", "pocket", "shoe_rule
 
 
 def detector_class(name: str) -> type[Detector]:
-    """The detector in the module of this name."""
-    if name in (module.name for module in iter_modules(detectors.__path__)):
-        for member in vars(import_module(f"{detectors.__name__}.{name}")).values():
-            if isinstance(member, type) and issubclass(member, Detector) and getattr(member, "name", None) == name:
-                return member
+    """The detector in the module of this name, or among the other models."""
+    module = name if name in (module.name for module in iter_modules(detectors.__path__)) else "other_models"
+    for member in vars(import_module(f"{detectors.__name__}.{module}")).values():
+        if (
+            isinstance(member, type)
+            and issubclass(member, Detector)
+            and getattr(member, "name", None) == name
+            and not inspect.isabstract(member)
+        ):
+            return member
     raise GaitPhaseError(f"unknown detector {name!r}: choose from {', '.join(WITHOUT_TRAINING)}, or give a model")
 
 
@@ -37,13 +44,36 @@ def runnable(recording: Recording) -> list[Detector]:
     return [d for d in (detector_class(name)() for name in WITHOUT_TRAINING) if d.sides(recording)]
 
 
+def is_shipped(detector: Detector) -> bool:
+    return type(detector).__module__.startswith(f"{detectors.__name__}.")
+
+
 def parameters(method: Any) -> dict[str, Any]:
-    """A detector's or a gate's constructor arguments, without its trained arrays."""
-    values = {field.name: getattr(method, field.name) for field in fields(method) if field.repr}
+    """A detector's or a gate's constructor arguments, without its trained arrays.
+
+    A user's class that is no dataclass has to keep each under its own name.
+    """
+    if is_dataclass(method):
+        names = [field.name for field in fields(method) if field.repr and field.init]
+    else:
+        taken = inspect.signature(type(method)).parameters.values()
+        names = [own.name for own in taken if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
+    if lost := [name for name in names if not hasattr(method, name)]:
+        raise GaitPhaseError(f"{method.name} has to keep its parameter {lost[0]} as self.{lost[0]}, to be stored")
+    values = {name: getattr(method, name) for name in names}
     return {name: asdict(v) if is_dataclass(v) and not isinstance(v, type) else v for name, v in values.items()}
 
 
-def build_detector(name: str, stored: Mapping[str, Any], **trained: Any) -> Detector:
+def own_code(target: str | None, stored: Mapping[str, Any]) -> list[str]:
+    """What ``build_detector`` imports for these parameters, and the ``target`` of a user's class."""
+    extra = features.get("extra", {}) if isinstance(features := stored.get("features"), Mapping) else {}
+    return [str(name) for name in (target, *(node[TARGET] for node in extra.values())) if name]
+
+
+def build_detector(name: str, stored: Mapping[str, Any], target: str | None = None, **trained: Any) -> Detector:
     """The reverse of ``parameters``."""
-    arguments = {key: WindowFeatures(**value) if key == "features" else value for key, value in stored.items()}
-    return detector_class(name)(**arguments, **trained)
+    kind = imported(target) if target else detector_class(name)
+    if not (isinstance(kind, type) and issubclass(kind, Detector)):
+        raise GaitPhaseError(f"{target} is no subclass of gaitphase.Detector")
+    windows = {"features": WindowFeatures(**stored["features"])} if issubclass(kind, LearnedDetector) else {}
+    return kind(**{**stored, **windows, **trained})

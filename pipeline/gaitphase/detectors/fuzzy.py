@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from gaitphase.core import channels as ch
+from gaitphase.core.parameters import Positive
 from gaitphase.core.phases import PERRY, UNKNOWN, Scheme
 from gaitphase.detectors.base import CausalDetector, Output, Stream
 from gaitphase.detectors.parts.rollover import Rollover
@@ -42,8 +43,8 @@ class Fuzzy(CausalDetector):
     name = "fuzzy"
     slope: float = 15.0
     toe_slope: float = 50.0
-    full_load: float = STANDING_SHARE
-    cutoff_hz: float = 12.0
+    full_load: Positive = STANDING_SHARE
+    cutoff_hz: Positive = 12.0
     unloading_s: float = 0.15
 
     @property

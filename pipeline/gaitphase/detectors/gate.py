@@ -11,10 +11,10 @@ from gaitphase.core import channels as ch
 from gaitphase.core.activities import WALKING
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import runs
+from gaitphase.core.parameters import Positive
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
-from gaitphase.detectors.classifiers.bayes import Bayes
-from gaitphase.detectors.classifiers.network import Network
+from gaitphase.detectors.classifiers.base import Classifier
 from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.features.sequence import sequence_codes
 from gaitphase.features.spectral import spectral_features
@@ -39,11 +39,11 @@ class Gate:
     """
 
     buffers: Sequence[str] = ()
-    rate_hz: float = 100.0
-    window_s: float = 2.56
+    rate_hz: Positive = 100.0
+    window_s: Positive = 2.56
     hop_s: float = 0.25
     activities: Sequence[str] = ()
-    classifier: Bayes | Network | None = field(default=None, repr=False)
+    classifier: Classifier | None = field(default=None, repr=False)
 
     @property
     def window(self) -> int:

@@ -4,17 +4,22 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from functools import cached_property
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.parameters import AUTO, Positive
 from gaitphase.core.phases import UNKNOWN, Scheme, convert, scheme_named
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import CausalDetector, Output, Stream
-from gaitphase.detectors.classifiers.network import Network
-from gaitphase.features.windowed import WindowFeatures, WindowStream
+from gaitphase.detectors.classifiers.base import Classifier
+from gaitphase.detectors.fuzzy import SITES, Fuzzy
+from gaitphase.detectors.gyro_rules import GyroRules
+from gaitphase.detectors.rows import Rows, RowStream
+from gaitphase.features.windowed import WindowFeatures
 from gaitphase.signals.calibration import calibrated
 from gaitphase.signals.rate import RateConverter
 
@@ -35,16 +40,18 @@ class LearnedDetector(CausalDetector):
     """One network serves both feet: it learns the left one, and sees the right one in a mirror.
 
     It reads the IMU at ``placement`` (only its accelerometer, without ``gyroscope``) and the foot's ``force_inputs``.
-    It works at ``rate_hz``, and tells apart the phases of the scheme named by ``labels``.
+    It works at ``rate_hz``, and tells apart the phases of the scheme named by ``labels``. The ``network`` may be any
+    classifier. A ``recurrent`` one has a memory, so it learns from rows in their order.
     """
 
-    placement: str = "foot"
-    gyroscope: bool = True
+    recurrent: ClassVar[bool] = False
+    placement: Annotated[str, AUTO] = "foot"
+    gyroscope: Annotated[bool, AUTO] = True
     force_inputs: Sequence[str] = ()
-    labels: str = "lmis"
-    rate_hz: float = 100.0
+    labels: Annotated[str, AUTO] = "lmis"
+    rate_hz: Positive = 100.0
     features: WindowFeatures = field(default_factory=WindowFeatures)
-    network: Network | None = field(default=None, repr=False)
+    network: Classifier | None = field(default=None, repr=False)
 
     @property
     def scheme(self) -> Scheme:
@@ -60,7 +67,7 @@ class LearnedDetector(CausalDetector):
         return len(self.state_phases)
 
     @property
-    def trained_network(self) -> Network:
+    def trained_network(self) -> Classifier:
         if self.network is None:
             raise GaitPhaseError(f"{self.name} is not trained: train it with `gaitphase run`, and use the model folder")
         return self.network
@@ -68,8 +75,19 @@ class LearnedDetector(CausalDetector):
     def inputs(self, side: str) -> tuple[str, ...]:
         """The channels that features are made of. They come first in ``channels``."""
         sensor = ch.sensor_at(self.placement, side)
-        forces = ch.force(side, *self.force_inputs) if self.force_inputs else ()
-        return (ch.imu(sensor) if self.gyroscope else ch.acc(sensor)) + forces
+        sites = dict.fromkeys([*self.force_inputs, *(SITES if self.features.sequence == Fuzzy.name else ())])
+        imu = ch.imu(sensor) if self.gyroscope or self.features.sequence == GyroRules.name else ch.acc(sensor)
+        return imu + (ch.force(side, *sites) if sites else ())
+
+    @cached_property
+    def rows(self) -> Rows:
+        """What turns ``inputs``, times their ``signs``, into the network's features."""
+        if self.features.sequence == GyroRules.name and self.placement not in ("foot", "shank"):
+            raise GaitPhaseError(
+                f"features.sequence=gyro_rules needs an IMU on a foot or shank, not the {self.placement}"
+            )
+        coders = {Fuzzy.name: Fuzzy(), GyroRules.name: GyroRules(placement=self.placement)}
+        return Rows(self.features, self.inputs("left"), self.rate_hz, coders.get(self.features.sequence or ""))
 
     def channels(self, side: str) -> tuple[str, ...]:
         return self.inputs(side)
@@ -105,13 +123,13 @@ class LearnedDetector(CausalDetector):
         for recording in recordings:
             for side in self.labelled_sides(recording):
                 samples, phases, usable = self.labelled(recording, side)
-                rows.append(self.features.compute(samples, self.rate_hz)[usable])
+                rows.append(self.rows.compute(samples, usable))
                 classes.append(self.targets(phases)[usable])
         if not sum(map(len, rows)):
             raise GaitPhaseError(f"{self.name} found no phase labels beside {', '.join(self.inputs('left'))}")
         return np.concatenate(rows), np.concatenate(classes)
 
-    def fit(self, recordings: Iterable[Recording], train: Callable[[np.ndarray, np.ndarray, int], Network]) -> Self:
+    def fit(self, recordings: Iterable[Recording], train: Callable[[np.ndarray, np.ndarray, int], Classifier]) -> Self:
         """A trained copy. ``train`` turns features, classes and the number of classes into a network."""
         return replace(self, network=train(*self.examples(recordings), self.classes))
 
@@ -129,8 +147,8 @@ class _LearnedStream(Stream):
     def __init__(self, detector: LearnedDetector, rate_hz: float, side: str) -> None:
         super().__init__(len(detector.channels(side)))
         self._signs, self._inputs = detector.signs(side), len(detector.inputs(side))
-        self._features = WindowStream(detector.features, self._inputs, detector.rate_hz)
-        self._network, self._decode = detector.trained_network, detector.decoder()
+        self._features = RowStream(detector.rows)
+        self._predict, self._decode = detector.trained_network.stream(), detector.decoder()
         longest = (self._CHUNK + 1) * math.ceil(detector.rate_hz / rate_hz)
         self._room = np.empty((longest, detector.features.count(self._inputs)), np.float32)
         same_rate = rate_hz == detector.rate_hz
@@ -153,7 +171,7 @@ class _LearnedStream(Stream):
         if self._inputs < self._channels:
             samples[~np.isfinite(samples.sum(axis=1))] = np.nan  # a gap in any channel resets the features too
         features = self._features.push(samples[:, : self._inputs], self._room)
-        return self._decode(self._network.predict(features), samples)
+        return self._decode(self._predict(features), samples)
 
 
 def _joined(parts: list[Output]) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from gaitphase.core.events import runs
+from gaitphase.core.parameters import Positive
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.detectors.base import Output
 from gaitphase.detectors.learned import Decoder, LearnedDetector
@@ -31,9 +32,9 @@ class Mlp(LearnedDetector):
     name = "mlp"
     features: WindowFeatures = field(default_factory=_multiscale)
     subdivide: bool = True
-    dwell_s: float = 0.1
+    dwell_s: Positive = 0.1
     jump: float = 1e-6
-    trust: float = 0.4
+    trust: Positive = 0.4
     lead_s: float = 0.01
     hold_s: float = 0.15
 

@@ -10,8 +10,7 @@ from gaitphase.core.events import Detection
 from gaitphase.core.phases import UNKNOWN, Scheme
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.classifiers.bayes import Bayes
-from gaitphase.detectors.classifiers.network import Network
+from gaitphase.detectors.classifiers.base import Classifier
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.signals.rate import RateConverter
@@ -21,7 +20,7 @@ from gaitphase.signals.rate import RateConverter
 class ByFold:
     """A classifier for one table of rows. ``models[i]`` lacks fold i, and gets the rows that are in it."""
 
-    models: Sequence[Network | Bayes]
+    models: Sequence[Classifier]
     fold_of: np.ndarray
 
     def predict(self, rows: np.ndarray) -> np.ndarray:
@@ -29,15 +28,15 @@ class ByFold:
         return np.concatenate(parts)[np.argsort(np.argsort(self.fold_of, kind="stable"))]
 
 
-def held_out_detector(detector: LearnedDetector, networks: Sequence[Network], fold_of: np.ndarray) -> Detector:
-    """The detector for one walk, whose samples are in the folds ``fold_of``. ``networks[i]`` lacks fold i."""
+def held_out_detector(detectors: Sequence[LearnedDetector], fold_of: np.ndarray) -> Detector:
+    """The detector for one walk, whose samples are in the folds ``fold_of``. ``detectors[i]`` lacks fold i."""
     if len(folds := np.unique(fold_of)) <= 1:
-        return replace(detector, network=networks[int(folds.sum())])
-    return _AcrossFolds(detector, networks, fold_of)
+        return detectors[int(folds.sum())]
+    return _AcrossFolds(detectors[0], detectors, fold_of)
 
 
 def classify_held_out(
-    gate: Gate, models: Sequence[Network | Bayes], fold_of: np.ndarray, recording: Recording
+    gate: Gate, models: Sequence[Classifier], fold_of: np.ndarray, recording: Recording
 ) -> np.ndarray:
     """``Gate.classify`` of a calibrated walk at the gate's rate. As in training, a window is in its middle's fold."""
     ends, _ = gate.features(recording)
@@ -50,7 +49,7 @@ class _AcrossFolds(Detector):
     """The probabilities of several folds' networks feed one decoder. The walk may be altered, or at another rate."""
 
     detector: LearnedDetector
-    networks: Sequence[Network]
+    each: Sequence[LearnedDetector]
     fold_of: np.ndarray
 
     @property
@@ -78,6 +77,14 @@ class _AcrossFolds(Detector):
             fold_of = fold_of[np.minimum(np.rint(at).astype(int), len(fold_of) - 1)]
         samples = samples * detector.signs(side)
         samples[~np.isfinite(samples).all(axis=1)] = np.nan
-        features = detector.features.compute(samples[:, : len(detector.inputs(side))], detector.rate_hz)
-        phases, _ = detector.decoder()(ByFold(self.networks, fold_of).predict(features), samples)
+        inputs = samples[:, : len(detector.inputs(side))]
+        probabilities = np.empty((len(samples), detector.classes), np.float32)
+        for fold, own in enumerate(self.each):
+            rows, predict = np.flatnonzero(fold_of == fold), own.trained_network.predict
+            # A memory runs through the whole walk, as a window would reach into the other folds.
+            found = (
+                predict(own.rows.compute(inputs))[rows] if own.recurrent else predict(own.rows.compute(inputs, rows))
+            )
+            probabilities[rows] = found
+        phases, _ = detector.decoder()(probabilities, samples)
         return Detection(self.scheme, np.append(np.int8(UNKNOWN), phases)[ready], side, recording.rate_hz)

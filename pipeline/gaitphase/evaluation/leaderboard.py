@@ -9,7 +9,7 @@ from gaitphase.evaluation.benchmark import KEYS
 from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE, interval, metrics, pooled, resampled
 
 OURS = "mlp"
-"""Every other detector is a baseline."""
+"""Every other detector is a baseline, unless another model was trained in its place."""
 
 RANKED_BY = ("event_f1", "ic_f1", "step_f1")
 """The first of these that the reference allows sets the order."""
@@ -32,7 +32,9 @@ def figures_by(tallies: pd.DataFrame, key: str) -> pd.DataFrame:
     return metrics(summed_by(tallies, key)).reset_index()
 
 
-def leaderboard(tallies: pd.DataFrame, facts: Mapping[str, Mapping[str, Any]], seed: int) -> pd.DataFrame:
+def leaderboard(
+    tallies: pd.DataFrame, facts: Mapping[str, Mapping[str, Any]], seed: int, ours: str = OURS
+) -> pd.DataFrame:
     """A row for each detector in ``facts``, whose values become columns. The best by its ``ranking`` comes first.
 
     Gains are over the best baseline, on the same bootstrap draws of subjects. Above zero is better in both.
@@ -54,7 +56,7 @@ def leaderboard(tallies: pd.DataFrame, facts: Mapping[str, Mapping[str, Any]], s
         rows[name]["ranked_by"] = key or "stride_count_error_pct"
         if key and len(known := each[name][key].dropna()):
             rows[name] |= {"worst_subject": known.idxmin(), f"worst_{key}": known.min(), "ranked_subjects": len(known)}
-    if baseline := next((name for name in order if name != OURS and pd.notna(rows[name].get(key))), None):
+    if baseline := next((name for name in order if name != ours and pd.notna(rows[name].get(key))), None):
         for name in sums:
             rows[name]["baseline"] = baseline
             for gain, figure, sign in ((f"{key}_gain", key, 1), ("mae_gain_ms", _timing(key), -1)):

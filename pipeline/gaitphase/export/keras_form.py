@@ -14,11 +14,10 @@ from gaitphase.detectors.base import Output
 from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.export.checks import Check, agreement, skipped, verify
-from gaitphase.export.quiet import quiet
 from gaitphase.export.replay import Replay
 from gaitphase.models.model import Model
-from gaitphase.training.framework import keras, tensorflow
-from gaitphase.training.keras_mlp import to_keras
+from gaitphase.training.framework import keras, quiet, tensorflow
+from gaitphase.training.keras_models import dense_model
 
 RANGE_ROWS = 1000
 """About this many rows of features set the int8 ranges."""
@@ -31,7 +30,7 @@ def export_keras(model: Model, folder: Path, replay: Replay) -> list[Check]:
     if not isinstance(detector := model.detector, LearnedDetector):
         return [skipped("keras", "", "not_applicable", "the model has no learned detector")]
     with quiet():
-        to_keras(detector.trained_network).save(folder / "model.keras")
+        dense_model(detector.trained_network).save(folder / "model.keras")
         _make_repeatable(folder / "model.keras")
         loaded = keras().models.load_model(folder / "model.keras")
         pairs = _replayed(detector, replay, lambda rows: np.asarray(loaded(rows)))

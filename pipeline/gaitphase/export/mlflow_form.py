@@ -18,12 +18,12 @@ import yaml
 from gaitphase.core import channels as ch
 from gaitphase.detectors.base import Output
 from gaitphase.export.checks import Check, skipped, verify
-from gaitphase.export.quiet import quiet
 from gaitphase.export.replay import Replay
 from gaitphase.export.templating import HERE
 from gaitphase.models.folder import MANIFEST, save_model
 from gaitphase.models.model import Model
 from gaitphase.models.table import output_columns
+from gaitphase.training.framework import quiet
 
 REQUIREMENTS = ("mlflow", "numba", "numpy", "pandas", "scipy")
 

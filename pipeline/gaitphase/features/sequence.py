@@ -8,6 +8,20 @@ from gaitphase.core.phases import UNKNOWN
 DIGITS = 4
 
 
+class SequenceStream:
+    """The digits of ``sequence_codes`` as columns, for phases that arrive in chunks."""
+
+    def __init__(self) -> None:
+        self._entered = np.empty(0, np.int8)
+
+    def push(self, phases: np.ndarray) -> np.ndarray:
+        codes = sequence_codes(np.concatenate([self._entered, phases]))[len(self._entered) :]
+        digits = codes[:, None] // 10 ** np.arange(DIGITS)[::-1] % 10
+        if len(digits):
+            self._entered = (digits[-1][digits[-1] > 0] - 1).astype(np.int8)
+        return digits
+
+
 def sequence_codes(phases: np.ndarray) -> np.ndarray:
     """At each sample, the last four phases entered, numbered from 1, as decimal digits with the newest last.
 

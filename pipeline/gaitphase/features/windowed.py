@@ -1,7 +1,8 @@
 """Causal AM, MAV, RMS and VAR over sliding windows, with lagged samples."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 from numba import njit, uint64
@@ -18,17 +19,30 @@ class WindowFeatures:
 
     A row holds, for each window, AM, MAV, RMS and VAR of every channel, and then every channel at each lag. VAR divides
     by the window's length. ``root_variance`` gives its square root instead, which is easier to learn from.
+
+    ``compute`` and ``count`` cover only those. A detector's row goes on with the spectral features of each window in
+    ``spectra_s``, the last phases of the rule detector ``sequence``, and the user's functions in ``extra``.
     """
 
     windows_s: Sequence[float] = (0.01,)
     lags_s: Sequence[float] = ()
     hop_s: float = 0.01
     root_variance: bool = False
+    spectra_s: Sequence[float] = ()
+    sequence: Literal["gyro_rules", "fuzzy"] | None = None
+    extra: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        lengths_s = [*self.windows_s, *self.lags_s]
-        if not lengths_s or not all(0 <= length <= LONGEST_S for length in lengths_s):
-            raise GaitPhaseError(f"windows_s and lags_s need a value between them, and each from 0 to {LONGEST_S} s")
+        lengths_s = [*self.windows_s, *self.lags_s, *self.spectra_s]
+        if not (lengths_s or self.beyond_statistics) or not all(0 <= length <= LONGEST_S for length in lengths_s):
+            raise GaitPhaseError(
+                f"windows_s, lags_s and spectra_s need a value between them, and each from 0 to {LONGEST_S} s"
+            )
+
+    @property
+    def beyond_statistics(self) -> list[str]:
+        """The keys that add other features than windowed statistics and lagged samples."""
+        return [key for key in ("spectra_s", "sequence", "extra") if getattr(self, key)]
 
     def windows(self, rate_hz: float) -> np.ndarray:
         """Window lengths in samples: three at the least."""
@@ -41,8 +55,8 @@ class WindowFeatures:
         return max(1, round(self.hop_s * rate_hz))
 
     def history(self, rate_hz: float) -> int:
-        """How many samples, the newest included, a row depends on."""
-        return int(max([*self.windows(rate_hz), *(self.lags(rate_hz) + 1)]))
+        """How many samples, the newest included, the statistics and lags depend on."""
+        return int(max([1, *self.windows(rate_hz), *(self.lags(rate_hz) + 1)]))
 
     def count(self, channels: int) -> int:
         return channels * (len(STATISTICS) * len(self.windows_s) + len(self.lags_s))

@@ -10,16 +10,20 @@ import numpy as np
 
 from gaitphase import __version__
 from gaitphase.core import channels as ch
-from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.errors import CodeRefusedError, GaitPhaseError
 from gaitphase.core.files import plain, read_arrays, read_json, subset, write_arrays, write_json
-from gaitphase.detectors.catalogue import build_detector, parameters
-from gaitphase.detectors.classifiers.bayes import Bayes
-from gaitphase.detectors.classifiers.network import Network
+from gaitphase.core.own_code import name_of
+from gaitphase.detectors.base import Detector
+from gaitphase.detectors.catalogue import build_detector, is_shipped, own_code, parameters
+from gaitphase.detectors.classifiers.estimator import Estimator
+from gaitphase.detectors.classifiers.stored import packed, unpacked
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.models.model import Model
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds kinds of classifiers, features and detectors. Version 1 is a part of it, and is read as it is."""
+
 MANIFEST = "manifest.json"
 WEIGHTS = "weights.npz"
 SETTINGS = ("format_version", "rate_hz", "detector", "gate")
@@ -38,9 +42,9 @@ def save_model(model: Model, folder: Path, checks: Mapping[str, Any] | None = No
 def trained_arrays(model: Model) -> dict[str, np.ndarray]:
     arrays: dict[str, np.ndarray] = {}
     if isinstance(model.detector, LearnedDetector):
-        arrays |= {f"detector.{name}": array for name, array in model.detector.trained_network.to_arrays().items()}
+        arrays |= packed(model.detector.trained_network, "detector.")
     if model.gate and model.gate.classifier:
-        arrays |= {f"gate.{name}": array for name, array in model.gate.classifier.to_arrays().items()}
+        arrays |= packed(model.gate.classifier, "gate.")
     return arrays
 
 
@@ -63,17 +67,33 @@ def describe(model: Model) -> dict[str, Any]:
             "imu": "a rotation from the sensor's axes into the body's",
             "force": "max((reading - zero) / (peak - zero), 0), with the peak of an ordinary stride",
         },
-        "detector": detector and {"name": detector.name, "causal": detector.causal, "parameters": parameters(detector)},
-        "gate": gate
-        and {"classifier": "pca_gnb" if isinstance(gate.classifier, Bayes) else "mlp", "parameters": parameters(gate)},
+        "detector": detector and _described(detector),
+        "gate": gate and gate.classifier and {"classifier": gate.classifier.kind, "parameters": parameters(gate)},
+        "own_code": code_of(model),
+        "learned_from": model.about.get("learned_from"),
         "training_data": model.about.get("training_data") or {},
         "scores": model.about.get("scores") or {},
     }
 
 
-def load_model(folder: str | Path) -> Model:
-    """Open a model folder. Only JSON and plain arrays are read, and settings and arrays must match their checksums.
+def code_of(model: Model) -> list[str]:
+    """The user's own functions and classes that loading this model imports."""
+    if model.detector is None:
+        return []
+    stored, network = _described(model.detector), getattr(model.detector, "network", None)
+    inside = network.own_code if isinstance(network, Estimator) else []
+    return own_code(stored.get("target"), stored["parameters"]) + inside
 
+
+def _described(detector: Detector) -> dict[str, Any]:
+    target = {} if is_shipped(detector) else {"target": name_of(type(detector))}
+    return {"name": detector.name, "causal": detector.causal, "parameters": parameters(detector), **target}
+
+
+def load_model(folder: str | Path, *, allow_code: bool = False) -> Model:
+    """Open a model folder. It holds no pickle, and its settings and arrays must match their checksums.
+
+    One that names its maker's own feature, detector or estimator is refused, unless ``allow_code`` lets it be imported.
     The other forms in the folder are for other programs, and may be edited or deleted.
     """
     folder = Path(folder)
@@ -93,26 +113,31 @@ def load_model(folder: str | Path) -> Model:
             raise GaitPhaseError(
                 f"{folder / WEIGHTS}: is missing or damaged: it does not match the manifest's checksum"
             )
-        return _build(manifest, read_arrays(folder / WEIGHTS))
+        return _build(manifest, read_arrays(folder / WEIGHTS), allow_code)
+    except CodeRefusedError as error:
+        raise GaitPhaseError(f"{folder}: {error}") from error
     except OSError as error:
         raise GaitPhaseError(f"{folder / WEIGHTS}: cannot be read: {error.strerror}") from error
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         raise GaitPhaseError(f"{folder / MANIFEST}: is damaged ({type(error).__name__}: {error})") from error
 
 
-def _build(manifest: dict[str, Any], arrays: dict[str, Any]) -> Model:
+def _build(manifest: dict[str, Any], arrays: dict[str, Any], allow_code: bool) -> Model:
     detector = gate = None
     if stored := manifest["detector"]:
-        trained = {"network": Network.from_arrays(own)} if (own := subset(arrays, "detector.")) else {}
-        detector = build_detector(stored["name"], stored["parameters"], **trained)
+        if (names := own_code(stored.get("target"), stored["parameters"])) and not allow_code:
+            raise CodeRefusedError(names)
+        trained = {"network": unpacked(own, allow_code)} if (own := subset(arrays, "detector.")) else {}
+        detector = build_detector(stored["name"], stored["parameters"], stored.get("target"), **trained)
         if isinstance(detector, LearnedDetector):
-            inputs = detector.features.count(len(detector.inputs("left")))
-            if (len(detector.trained_network.offset), detector.trained_network.outputs) != (inputs, detector.classes):
-                raise ValueError("the detector's parameters do not fit its weights")
+            network = detector.trained_network
+            if (network.inputs, network.outputs) != (len(detector.rows.names), detector.classes):
+                cause = f", or {', '.join(names)} has changed" if names else ""
+                raise ValueError(f"the detector's parameters do not fit its weights{cause}")
     if stored := manifest["gate"]:
-        kind: Any = {"pca_gnb": Bayes, "mlp": Network}[stored["classifier"]]
-        gate = Gate(**stored["parameters"], classifier=kind.from_arrays(subset(arrays, "gate.")))
+        gate = Gate(**stored["parameters"], classifier=unpacked(subset(arrays, "gate.")))
     about = {key: dict(manifest[key]) for key in ("training_data", "scores")}
+    about |= {"learned_from": dict(seen)} if (seen := manifest.get("learned_from")) else {}
     return Model(detector, float(manifest["rate_hz"]), gate, about)
 
 

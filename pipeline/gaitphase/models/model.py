@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,16 @@ class Model:
         """
         side = side or next(iter(self.phase_detector.sides(recording)), "left")
         return self.phase_detector.detect(calibration.apply(recording) if calibration else recording, side)
+
+    def save(self, folder: str | Path) -> None:
+        """Write what ``load_model`` opens. The folder must be new, empty, or hold only an earlier ``save``."""
+        from gaitphase.models.folder import MANIFEST, WEIGHTS, save_model
+
+        folder = Path(folder)
+        present = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
+        if folder.is_file() or present not in (set(), {MANIFEST, WEIGHTS}):
+            raise GaitPhaseError(f"{folder}: holds other files, which would not fit this model; choose a new folder")
+        save_model(self, folder)
 
     def classify(self, recording: Recording, calibration: Calibration | None = None) -> np.ndarray:
         """The name of the activity at each sample, or an empty string where the gate cannot tell."""

@@ -16,6 +16,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from gaitphase.core.errors import GaitPhaseError
 
 Config = dict[str, Any]
+_OPEN = re.compile(r"\+{0,2}((model|baseline)\.(grid|build|estimator)|gate\.grid|(baseline_)?features\.extra)\.\w")
 
 
 def config_folder() -> Path:
@@ -31,7 +32,11 @@ def locate(overrides: Sequence[str], folder: Path | None = None) -> tuple[list[s
     """
     if folder is not None and not folder.is_dir():
         raise GaitPhaseError(f"{folder}: is not a folder of configuration files")
-    folder, shipped, quoted = (folder or Path("conf")).resolve(), config_folder(), list(map(_quote_path, overrides))
+    folder, shipped, quoted = (
+        (folder or Path("conf")).resolve(),
+        config_folder(),
+        [_opened(_quote_path(o)) for o in overrides],
+    )
     if not folder.is_dir():
         return quoted, shipped
     if (folder / "config.yaml").is_file() and (folder / "features").is_dir() and (folder / "detector").is_dir():
@@ -76,8 +81,9 @@ def load_config(path: Path, overrides: Sequence[str] = ()) -> Config:
             config = OmegaConf.load(path)
             if not isinstance(config, DictConfig):
                 raise GaitPhaseError(f"{path}: holds no configuration")
-            OmegaConf.set_struct(config, True)
-            config.merge_with_dotlist(list(overrides))
+            for override in map(_opened, overrides):
+                OmegaConf.set_struct(config, not override.startswith("+"))
+                config.merge_with_dotlist([override.lstrip("+")])
             return resolve(config)
     except (OSError, UnicodeError) as error:
         raise GaitPhaseError(f"{path}: cannot be read: {error}") from error
@@ -110,6 +116,11 @@ def explained() -> Iterator[None]:
 def _keys(config: Any) -> Iterator[str]:
     yield from config
     yield from (key for key, _ in flatten(config))
+
+
+def _opened(override: str) -> str:
+    """The keys of a grid, and of the user's own parts, are not known beforehand. So they need no plus."""
+    return f"++{override.lstrip('+')}" if _OPEN.match(override) else override
 
 
 def _quote(text: str) -> str:

@@ -35,11 +35,12 @@ LOOSE_FILES = {
 }
 """The files beside the folders, and the stage that writes each once its folder is in place."""
 
+_MODEL_INPUTS = ("model.detector", "model.grid", "baseline.detector", "baseline.grid")
 _GATE_INPUTS = ("gate.classifiers", "gate.features", "gate.augment")
 SETTINGS = {
     "prepare": ("dataset", "also", "test", "prepare"),
-    "features": ("seed", "features", "baseline_features", "model.detector", "baseline.detector", *_GATE_INPUTS),
-    "train": ("seed", "model", "baseline", "gate", "split"),
+    "features": ("seed", "features", "baseline_features", *_MODEL_INPUTS, *_GATE_INPUTS),
+    "train": ("seed", "model", "baseline", "gate", "split", "search"),
     "benchmark": ("seed", "detector", "study"),
     "export": ("export",),
     "report": (),
@@ -168,8 +169,9 @@ class RunFolder:
 
 
 def _at(config: Mapping[str, Any], key: str) -> Any:
+    """A stored configuration may lack a newer key."""
     section, _, inner = key.partition(".")
-    return config[section][inner] if inner else config[section]
+    return config[section].get(inner) if inner else config.get(section, {})
 
 
 def _fingerprint(folder: Path, files: list[str]) -> str:

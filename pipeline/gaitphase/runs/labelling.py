@@ -29,17 +29,19 @@ class Labeller:
     simulated: bool = False
 
     @classmethod
-    def named(cls, name_or_folder: str) -> Self:
+    def named(cls, name_or_folder: str, allow_code: bool = False) -> Self:
         """A folder of that name wins."""
         folder = Path(name_or_folder).expanduser()
         try:
             if folder.is_dir() or not name_or_folder.isidentifier():
-                model = load_model(folder)
+                model = load_model(folder, allow_code=allow_code)
                 found = cls(model.phase_detector, bool(model.about["training_data"].get("simulated")))
             else:
                 found = cls(rule_detector(name_or_folder))
         except GaitPhaseError as error:
-            raise GaitPhaseError(f"prepare.labels_from: {error}") from error
+            raise GaitPhaseError(
+                f"prepare.labels_from: {error}".replace("pass --allow-code, or ", "set prepare.")
+            ) from error
         if _leg_sensor(found.detector, "left") is None:
             raise GaitPhaseError(
                 f"prepare.labels_from: {found.detector.name} reads no IMU on a foot or shank. "

@@ -1,40 +1,28 @@
 """The configuration as checked objects. Building them all first turns any mistake into one early message."""
 
-import difflib
-import inspect
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_type_hints
+from typing import Annotated, Any, Literal
 
-from hydra.utils import get_object
-from pydantic import ConfigDict, Field, NonNegativeInt, PositiveInt, TypeAdapter, ValidationError
+from pydantic import Field, NonNegativeInt, PositiveInt
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.core.phases import scheme_named
+from gaitphase.core.own_code import blamed
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
+from gaitphase.detectors.catalogue import parameters
 from gaitphase.detectors.gate import Gate
-from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.splits import FEWEST_FOLDS
-from gaitphase.features.windowed import WindowFeatures
+from gaitphase.runs.checking import bind, build, known, section, target_of, typed
 from gaitphase.runs.config import Config
+from gaitphase.runs.learners import Learner, read_grid, read_learner
 from gaitphase.training.augment import Augmentation
 from gaitphase.training.executors import Executor
-from gaitphase.training.grid import Grid
-from gaitphase.training.jobs import Schedule
-
-ABOVE_ZERO = ("full_load", "cutoff_hz", "dwell_s", "trust", "window_s", "epochs", "rate_hz")
-"""No number in the configuration is negative, and these are not zero either."""
-
-MOVED = ("gaitphase.stages.studies.", "gaitphase.studies.")
-"""Stored configurations name the studies by their former home."""
-
-AUTOMATIC = ("placement", "gyroscope", "labels")
-"""A learned detector's parameters that may be ``auto``."""
+from gaitphase.training.searches.strategies import Strategy
+from gaitphase.training.trainers.mlp import MlpTrainer
 
 
 @dataclass(frozen=True)
@@ -57,6 +45,7 @@ class Preparation:
     scheme: Literal["contact", "pappas", "perry", "lmis"] | None
     calibration: Literal["walking", "poses"]
     labels_from: str | None = None
+    allow_code: bool = False
     check_labels: bool = True
 
 
@@ -77,19 +66,6 @@ class Tracking:
     uri: str | None
     experiment: str
     register: str | None
-
-
-@dataclass(frozen=True)
-class Learner:
-    """A detector to train. The data decide the parameters that are named in ``automatic``."""
-
-    detector: LearnedDetector
-    automatic: frozenset[str]
-    augmentation: Augmentation
-    max_examples: int
-    grid: Grid
-    schedule: Schedule
-    select: str
 
 
 @dataclass(frozen=True)
@@ -125,37 +101,39 @@ _TOP_LEVEL = (
 )
 
 
-def read_settings(config: Config) -> Settings:
-    _known("", config, _TOP_LEVEL, required=True)
+def read_settings(config: Config, own_model: Any = None) -> Settings:
+    """``own_model`` is a build function or an estimator, in the place of the one that the configuration would name."""
+    known("", {"search": {}} | config, (*_TOP_LEVEL, "search"), required=True)
     learners: dict[str, Learner] = {}
-    for model, features in (("model", "features"), ("baseline", "baseline_features")):
-        if _section(model, config[model]).get("detector"):
-            learner = _learner(model, config[model], features, config[features])
+    roles = [("model", "features", build("search", config.get("search", {}), Strategy), own_model)]
+    for model, features, strategy, own in (*roles, ("baseline", "baseline_features", Strategy(), None)):
+        if section(model, config[model]).get("detector"):
+            learner = read_learner(model, config[model], features, config[features], strategy, own)
             learners.setdefault(learner.detector.name, learner)
-    parts = {"features": Gate, "augment": Augmentation, "grid": Grid, "train": Schedule}
-    gate = {
-        k: _build(f"gate.{k}", v, parts[k]) if k in parts else v for k, v in _section("gate", config["gate"]).items()
-    }
+    parts = {"features": Gate, "augment": Augmentation, "train": MlpTrainer}
+    gate = {k: build(f"gate.{k}", v, parts[k]) if k in parts else v for k, v in section("gate", config["gate"]).items()}
+    if {"grid", "train"} <= set(gate):
+        gate["grid"] = read_grid("gate.grid", gate["grid"], gate["train"], Strategy(), features=False)
     sources = [_source("dataset", config["dataset"], False)]
     for role in ("also", "test"):
-        sources += [_source(f"{role}.{k}", v, role == "test") for k, v in _section(role, config[role]).items()]
+        sources += [_source(f"{role}.{k}", v, role == "test") for k, v in section(role, config[role]).items()]
     settings = Settings(
         config=config,
-        out=Path(_typed("out", config["out"], str)).expanduser(),
-        seed=_typed("seed", config["seed"], NonNegativeInt),
+        out=Path(typed("out", config["out"], str)).expanduser(),
+        seed=typed("seed", config["seed"], NonNegativeInt),
         sources=sources,
-        prepare=_build("prepare", config["prepare"], Preparation),
+        prepare=build("prepare", config["prepare"], Preparation),
         learners=learners,
-        gate=_build("gate", gate, GateSettings),
-        split=_build("split", config["split"], Split),
-        detectors={k: _build(f"detector.{k}", v) for k, v in _section("detector", config["detector"]).items()},
-        executor=_build("executor", config["executor"]),
-        studies={k: _bind(f"study.{k}", v, later=1) for k, v in _section("study", config["study"]).items()},
-        export=_build("export", config["export"], Export),
-        tracking=_build("tracking", config["tracking"], Tracking),
+        gate=build("gate", gate, GateSettings),
+        split=build("split", config["split"], Split),
+        detectors=read_detectors(config["detector"]),
+        executor=build("executor", config["executor"]),
+        studies={k: bind(f"study.{k}", v, later=1) for k, v in section("study", config["study"]).items()},
+        export=build("export", config["export"], Export),
+        tracking=build("tracking", config["tracking"], Tracking),
     )
-    for detector in settings.detectors.values():
-        detector.channels("left")  # raises on an unknown placement
+    if taken := {*learners, *(f"{name}_unfiltered" for name in learners)} & set(settings.detectors):
+        raise GaitPhaseError(f"detector.{min(taken)}: has the name of a model that is trained; choose another")
     if unknown := set(settings.gate.features.buffers) - set(ch.CHANNELS):
         raise GaitPhaseError(f"gate.features.buffers: unknown channel {min(unknown)!r}")
     if settings.tracking.register and "mlflow" not in settings.export.forms:
@@ -163,94 +141,24 @@ def read_settings(config: Config) -> Settings:
     return settings
 
 
+def read_detectors(nodes: Any) -> dict[str, Detector]:
+    detectors = {}
+    for name, node in section("detector", nodes).items():
+        kind = target_of(key := f"detector.{name}", node)
+        if not isinstance(detector := build(key, node, kind), Detector):
+            raise GaitPhaseError(f"{key}: {kind.__name__} is no subclass of gaitphase.Detector")
+        with blamed(f"{key}.channels failed"):
+            names = [channel for side in ch.SIDES for channel in detector.channels(side)]
+        if unknown := [channel for channel in names if channel not in ch.CHANNELS] or ([] if names else [None]):
+            raise GaitPhaseError(f"{key}: reads {unknown[0]!r}, which is no channel such as left_foot_gyr_y")
+        parameters(detector)  # raises now if it could not be stored
+        detectors[name] = detector
+    return detectors
+
+
 def _source(key: str, node: Any, is_test: bool) -> Source:
-    node = dict(_section(key, node))
-    development = tuple(_typed(f"{key}.development", node.pop("development", []), list[str]))
-    one_mounting = _typed(f"{key}.one_mounting", node.pop("one_mounting", False), bool)
-    load = _bind(key, node)
+    node = dict(section(key, node))
+    development = tuple(typed(f"{key}.development", node.pop("development", []), list[str]))
+    one_mounting = typed(f"{key}.one_mounting", node.pop("one_mounting", False), bool)
+    load = bind(key, node)
     return Source(load.func.__module__.rpartition(".")[2], load, development, one_mounting, is_test)
-
-
-def _learner(key: str, model: Any, features_key: str, features: Any) -> Learner:
-    _known(f"{key}.", model, ("detector", "grid", "train", "select"), required=True)
-    own = [field.name for field in fields(WindowFeatures)]
-    _known(f"{features_key}.", _section(features_key, features), (*own, "augment", "max_examples"), required=True)
-    windows = _build(features_key, {name: features[name] for name in own}, WindowFeatures)
-    automatic = frozenset(
-        name for name in AUTOMATIC if _section(f"{key}.detector", model["detector"]).get(name) == "auto"
-    )
-    given = {name: value for name, value in model["detector"].items() if name not in automatic}
-    detector = _bind(f"{key}.detector", given)(features=windows)
-    scheme_named(detector.labels)  # raises on an unknown name, as does an unknown placement below
-    if unknown := set(detector.inputs("left")) - set(ch.CHANNELS):
-        raise GaitPhaseError(f"{key}.detector reads {min(unknown)}; force sites are {', '.join(ch.FORCE_SITES)}")
-    return Learner(
-        detector,
-        automatic,
-        _build(f"{features_key}.augment", features["augment"], Augmentation),
-        _typed(f"{features_key}.max_examples", features["max_examples"], PositiveInt),
-        _build(f"{key}.grid", model["grid"], Grid),
-        _build(f"{key}.train", model["train"], Schedule),
-        _typed(f"{key}.select", model["select"], Literal["accuracy", "event_f1"]),
-    )
-
-
-def _build(key: str, node: Any, target: Any = None) -> Any:
-    make = _bind(key, node, target)
-    try:
-        return make()
-    except GaitPhaseError as error:
-        raise GaitPhaseError(f"{key}: {error}") from error
-
-
-def _bind(key: str, node: Any, target: Any = None, later: int = 0) -> partial:
-    """``target``, or the node's ``_target_``, with the node's values as checked arguments.
-
-    The caller passes the first ``later`` arguments itself.
-    """
-    values = dict(_section(key, node))
-    if target is None:
-        try:
-            target = get_object(str(values.pop("_target_")).replace(*MOVED))
-        except (KeyError, ImportError, ValueError) as error:
-            raise GaitPhaseError(f"{key}._target_ is missing or cannot be imported: {node.get('_target_')}") from error
-    parameters = dict(list(inspect.signature(target).parameters.items())[later:])
-    _known(f"{key}.", values, tuple(parameters))
-    if missing := [
-        n for n, parameter in parameters.items() if parameter.default is parameter.empty and n not in values
-    ]:
-        raise GaitPhaseError(f"{key}.{missing[0]} needs a value")
-    for name, value in values.items():
-        if isinstance(value, int | float) and not (0 < value < math.inf or (value == 0 and name not in ABOVE_ZERO)):
-            raise GaitPhaseError(
-                f"{key}.{name} is {value}: it must be {'above zero' if name in ABOVE_ZERO else 'zero or more'}"
-            )
-    hints = get_type_hints(target, include_extras=True)
-    return partial(target, **{n: _typed(f"{key}.{n}", value, hints.get(n, Any)) for n, value in values.items()})
-
-
-def _typed(key: str, value: Any, kind: Any) -> Any:
-    adapter = TypeAdapter(kind, config=ConfigDict(coerce_numbers_to_str=True, arbitrary_types_allowed=True))
-    try:
-        return adapter.validate_python(value)
-    except ValidationError as error:
-        try:
-            return adapter.validate_python([value])  # grid.hidden1=6 means [6]
-        except ValidationError:
-            raise GaitPhaseError(f"{key} is {value!r}: {error.errors()[0]['msg'].lower()}") from error
-
-
-def _section(key: str, node: Any) -> Mapping[str, Any]:
-    if not isinstance(node, Mapping):
-        raise GaitPhaseError(f"{key} is {node!r}, but is a section with keys of its own")
-    return node
-
-
-def _known(prefix: str, given: Any, known: tuple[str, ...], required: bool = False) -> None:
-    for name in given:
-        if name not in known:
-            close = difflib.get_close_matches(str(name), known, 1)
-            hint = f"did you mean {close[0]}?" if close else f"known here: {', '.join(known)}"
-            raise GaitPhaseError(f"unknown configuration key {prefix}{name}; {hint}")
-    if required and (missing := [name for name in known if name not in given]):
-        raise GaitPhaseError(f"the configuration lacks {prefix}{missing[0]}")

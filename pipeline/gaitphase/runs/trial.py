@@ -20,6 +20,7 @@ from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
 from gaitphase.runs.prepared import Prepared
 from gaitphase.runs.trained import Trained
+from gaitphase.training.searches.scorers import as_chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,9 @@ class Trial:
         detector = self.entries[name]
         if not isinstance(detector, LearnedDetector) or self.prepared.has_test_set:
             return detector
-        networks = self.trained.searches[detector.name].held_out
-        return held_out_detector(detector, networks, self.trained.folds.of[position])
+        result = self.trained.searches[detector.name]
+        each = [as_chosen(detector, result.winner(fold), model) for fold, model in enumerate(result.held_out)]
+        return held_out_detector(each, self.trained.folds.of[position])
 
     def classify(self, search: str, position: int) -> np.ndarray:
         """Each sample's activity, by classifiers of this search that did not learn the window that they look at."""

@@ -10,14 +10,13 @@ import pandas as pd
 
 from gaitphase.core.files import write_csv, write_json
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.catalogue import parameters
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.audit.recording import find_problems
 from gaitphase.evaluation.benchmark import Detections, Scores, describe_channels, score_all, why_skipped
 from gaitphase.evaluation.coverage import SHARES, coverage, shares, with_shares
 from gaitphase.evaluation.gate import activity_confusion, gate_figures
 from gaitphase.evaluation.held_out import ByFold
-from gaitphase.evaluation.leaderboard import figures_by, leaderboard, ranking
+from gaitphase.evaluation.leaderboard import OURS, figures_by, leaderboard, ranking
 from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE
 from gaitphase.evaluation.references import circularity, describe_references, reference_notes
 from gaitphase.evaluation.results import Results
@@ -72,9 +71,11 @@ def evaluate(trial: Trial, studies: Mapping[str, Callable[[Trial], dict[str, pd.
     fresh = [table[~table["subject"].isin(prepared.development)] for table in (scores.tallies, counts)]
     partly_seen = 0 < len(fresh[0]) < len(scores.tallies)
 
+    ours = next(iter(trial.trained.detectors), OURS)
+
     def board(tallies: pd.DataFrame, own_counts: pd.DataFrame) -> pd.DataFrame:
         behind = shares(own_counts)
-        return leaderboard(tallies, facts | {name: behind | facts[name] for name in running}, trial.seed)
+        return leaderboard(tallies, facts | {name: behind | facts[name] for name in running}, trial.seed, ours)
 
     gate, gate_confusion = _score_gate(trial)
     trial = replace(
@@ -153,12 +154,12 @@ def _facts(trial: Trial, name: str, scores: Scores, about: dict[str, Any]) -> di
     }
 
 
-def _size(detector: Detector) -> tuple[int, int]:
+def _size(detector: Detector) -> tuple[int, int | None]:
     """Bytes of weights or constants, and the network's multiplications for one sample."""
     if isinstance(detector, LearnedDetector):
         network = detector.trained_network
-        return network.size_bytes, sum(kernel.size for kernel in network.weights[::2])
-    return 4 * sum(isinstance(value, int | float) for value in parameters(detector).values()), 0
+        return network.size_bytes, network.multiply_adds
+    return 4 * sum(isinstance(value, int | float) for value in vars(detector).values()), 0
 
 
 def _score_gate(trial: Trial) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:

@@ -7,11 +7,12 @@ from gaitphase.evaluation.references import labelled_by, reference_caveats
 from gaitphase.evaluation.results import Results, read_results
 from gaitphase.export.bundle import describe_checks, export_model
 from gaitphase.models.model import Model
+from gaitphase.models.traces import traces
 from gaitphase.runs.console import say
 from gaitphase.runs.folders import RunFolder
 from gaitphase.runs.prepared import Prepared, read_prepared
 from gaitphase.runs.provenance import current_commit
-from gaitphase.runs.settings import Settings, read_settings
+from gaitphase.runs.settings import Settings, read_detectors
 from gaitphase.runs.trained import read_trained
 
 
@@ -19,13 +20,15 @@ def export(settings: Settings, run: RunFolder) -> None:
     prepared = read_prepared(run)
     trained, results = read_trained(run, prepared), read_results(run.read("benchmark"))
     # Where nothing could be trained, the best rules are the model, with the parameters that they were scored with.
-    rules = read_settings(run.config_as_run(settings.config)).detectors
+    rules = read_detectors(run.config_as_run(settings.config)["detector"])
     candidates: dict[str, Detector] = {**trained.detectors}
     candidates |= {n: rules[n] for n in results.leaderboard["detector"] if n in rules and n in results.detections}
     name = next(iter(candidates), None)
     replay = prepared.example
     detector = candidates[name].suited_to(replay.channels) if name else None
     about = {"training_data": _training_data(prepared, run, results), "scores": _scores(results, name)}
+    if trained.detectors:
+        about["learned_from"] = traces(prepared.raw[: prepared.training])
     model = Model(detector, prepared.rate_hz, trained.gate, about)
     parts = [part for part in (name, "the activity gate" if trained.gate else None) if part]
     say(f"  {' and '.join(parts) or 'no method fits this data'}")

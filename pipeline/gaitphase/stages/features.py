@@ -8,23 +8,25 @@ from gaitphase.core import channels as ch
 from gaitphase.core.activities import POSES
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_arrays, write_json
+from gaitphase.core.own_code import name_of
 from gaitphase.core.phases import common_scheme
 from gaitphase.core.recording import Recording
-from gaitphase.detectors.catalogue import parameters
+from gaitphase.detectors.catalogue import is_shipped, parameters
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.benchmark import why_skipped
 from gaitphase.runs.console import say
 from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.learners import Learner
 from gaitphase.runs.prepared import read_prepared
-from gaitphase.runs.settings import Learner, Settings
+from gaitphase.runs.settings import Settings
 from gaitphase.training.examples import gate_examples, phase_examples
 
 
 def features(settings: Settings, run: RunFolder) -> None:
     prepared = read_prepared(run)
     training = prepared.recordings[: prepared.training]
-    index: dict[str, Any] = {"detectors": {}, "skipped": {}, "gate": None}
+    index: dict[str, Any] = {"detectors": {}, "targets": {}, "skipped": {}, "gate": None}
     with run.writing("features", settings.config, reads=("prepare",)) as folder:
         for name, learner in settings.learners.items():
             detector = _fitted_to(learner, prepared.recordings, training)
@@ -38,6 +40,7 @@ def features(settings: Settings, run: RunFolder) -> None:
             examples = phase_examples(detector, training, learner.augmentation, learner.max_examples, settings.seed)
             write_arrays(folder / f"{name}.npz", examples.to_arrays())
             index["detectors"][name] = parameters(detector)
+            index["targets"] |= {} if is_shipped(detector) else {name: name_of(type(detector))}
             say(f"  {name}: {len(examples.classes):,} rows of {examples.features.shape[1]} features")
         if settings.gate.classifiers and (gate := _gate_for(settings.gate.features, prepared.recordings, training)):
             augmentation = settings.gate.augment if "mlp" in settings.gate.classifiers else None

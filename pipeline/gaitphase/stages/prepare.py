@@ -25,7 +25,8 @@ DEFAULT_RATE_HZ = 100.0
 
 def prepare(settings: Settings, run: RunFolder, alone: bool = False) -> None:
     """``alone`` says that no report follows, to tell what was done to the labels."""
-    labeller = Labeller.named(settings.prepare.labels_from) if settings.prepare.labels_from else None
+    wanted = settings.prepare
+    labeller = Labeller.named(wanted.labels_from, wanted.allow_code) if wanted.labels_from else None
     loaded = [(source, _load(source, bool(labeller), source is settings.sources[0])) for source in settings.sources]
     if labeller and not any(labeller.detector.sides(r) for _, own in loaded for r in own):
         needs = describe_channels(labeller.detector.channels("left"))

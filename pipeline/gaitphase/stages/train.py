@@ -1,67 +1,120 @@
-"""Train: a grid search for each learned detector and for the gate, with a model for every held-out fold."""
+"""Train: a search for each learned detector and for the gate, with a model for every held-out fold."""
 
 import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from typing import Any
 
+from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import read_arrays, read_json, write_json
-from gaitphase.detectors.catalogue import build_detector
-from gaitphase.evaluation.splits import assign_folds
+from gaitphase.core.recording import Recording
+from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.evaluation.splits import Folds, assign_folds
 from gaitphase.runs.console import progress, say
 from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.learners import Learner
 from gaitphase.runs.prepared import read_prepared
 from gaitphase.runs.settings import Settings
-from gaitphase.runs.trained import save_search
-from gaitphase.training.bayes import sweep_components
+from gaitphase.runs.trained import planned_detector, save_search
+from gaitphase.training.curves import Epoch
+from gaitphase.training.data import TrainingData
 from gaitphase.training.examples import Examples
-from gaitphase.training.grid import Grid, Scorer, SearchResult, accuracy_scorer, search
-from gaitphase.training.jobs import Schedule, TrainingData
-from gaitphase.training.selection import event_scorer
+from gaitphase.training.executors import LocalExecutor
+from gaitphase.training.searches.scorers import Scorer, accuracy_scorer, as_chosen, event_scorer
+from gaitphase.training.searches.search import SearchResult, search
+from gaitphase.training.searches.strategies import Strategy
+from gaitphase.training.space import FEATURE_KEYS, Grid, Point
+from gaitphase.training.trainers.base import Trainer
+from gaitphase.training.trainers.bayes import BayesTrainer
 
 
-def train(settings: Settings, run: RunFolder) -> None:
+@dataclass(frozen=True)
+class _Searcher:
+    """``watch`` is told each epoch, with the name of its search."""
+
+    settings: Settings
+    run: RunFolder
+    nested: bool
+    watch: Callable[[str, Sequence[Epoch]], None]
+
+    def __call__(
+        self, name: str, data: TrainingData, folds: Folds, grid: Grid, trainer: Trainer, score: Scorer, how: Strategy
+    ) -> SearchResult:
+        try:
+            trials = {point: trainer.at(point) for point in grid.samples}
+            remarks = [text for point, own in trials.items() for text in (own.remark(), own.rehearse(data, point))]
+        except GaitPhaseError as error:
+            raise GaitPhaseError(f"{name}: {error}") from error
+        for remark in dict.fromkeys(filter(None, remarks)):
+            say(f"  {name}: {remark}")
+        executor = LocalExecutor() if isinstance(trainer, BayesTrainer) else self.settings.executor
+        options: dict[str, Any] = {"strategy": how, "nested": self.nested, "watch": partial(self.watch, name)}
+        options |= {"executor": executor, "checkpoints": self.run.checkpoints}
+        kind = "grid" if how.kind == "grid" else f"{how.kind} search"
+        with progress(f"{name}, {kind} of {how.count(grid)}") as advance:
+            return search(data, folds.count, grid, trainer, score, self.settings.seed, progress=advance, **options)
+
+    def phases(
+        self, learner: Learner, detector: LearnedDetector, rows: Examples, walks: Sequence[Recording], folds: Folds
+    ) -> SearchResult:
+        data = rows.for_training(rows.folds(folds), detector.classes)
+        data = replace(data, columns=_columns(detector, learner.grid))
+        if learner.select == "event_f1":
+            score = event_scorer(detector, walks, folds)
+        else:
+            score = accuracy_scorer(data, detector.state_phases, detector.recurrent)
+        return self(detector.name, data, folds, learner.grid, learner.trainer, score, learner.strategy)
+
+    def gate(self, name: str, data: TrainingData, folds: Folds, honest: SearchResult | None) -> SearchResult:
+        """The MLP's shuffled figure only stands beside the ``honest`` one, so it is for the same winner."""
+        wanted = self.settings.gate
+        if name.startswith("gate_mlp"):
+            grid = Grid({key: [value] for key, value in honest.winner().items()}) if honest else wanted.grid
+            return self(name, data, folds, grid, wanted.train, accuracy_scorer(data), Strategy())
+        first, last = sorted(wanted.components)
+        counts = sorted({min(count, data.features.shape[1]) for count in range(first, last + 1)})
+        data, grid = data.take(data.real_rows_of(tuple(range(folds.count)))), Grid({"components": counts}, None, last)
+        return self(name, data, folds, grid, BayesTrainer(), accuracy_scorer(data), Strategy())
+
+
+def _columns(detector: LearnedDetector, grid: Grid) -> dict[Point, list[int]]:
+    """For each choice of features, its columns among those that the features stage computed."""
+    axes: dict[str, Any] = {key: grid.axes[key] for key in FEATURE_KEYS if key in grid.axes}
+    choices = [Point(zip(axes, values, strict=True)) for values in product(*axes.values())] if axes else []
+    computed = detector.rows.names
+    names = {choice: as_chosen(detector, choice, None).rows.names for choice in choices}
+    if any(set(own) - set(computed) for own in names.values()):
+        raise GaitPhaseError("the grid has features that were not computed; run `gaitphase features` again with it")
+    return {choice: list(map(computed.index, own)) for choice, own in names.items()}
+
+
+def train(settings: Settings, run: RunFolder, watch: Callable[[str, Sequence[Epoch]], None] | None = None) -> None:
     prepared, inputs = read_prepared(run), run.read("features")
     training, planned = prepared.recordings[: prepared.training], read_json(inputs / "index.json")
     folds = assign_folds(training, settings.split.kind, settings.split.folds, settings.seed)
     learning = planned["detectors"] or (planned["gate"] and settings.gate.classifiers)
     say(f"  {folds.count} folds, split by {folds.kind}" if learning else "  nothing to train")
-
-    def grid_search(name: str, data: TrainingData, count: int, grid: Grid, schedule: Schedule, score: Scorer) -> Any:
-        with progress(f"{name}, grid of {len(grid.candidates)}") as advance:
-            options: dict[str, Any] = {"executor": settings.executor, "checkpoints": run.checkpoints}
-            nested = not prepared.has_test_set
-            return search(data, count, grid, schedule, score, settings.seed, nested=nested, progress=advance, **options)
+    searcher = _Searcher(settings, run, not prepared.has_test_set, watch or (lambda name, epochs: None))
 
     searches: dict[str, SearchResult] = {}
     for name, learner in settings.learners.items():
         if name in planned["detectors"]:
-            detector: Any = build_detector(name, planned["detectors"][name])
             examples = Examples(**read_arrays(inputs / f"{name}.npz"))
-            data = TrainingData(examples.features, examples.classes, examples.folds(folds), detector.classes)
-            if learner.select == "event_f1":
-                score = event_scorer(detector, training, folds)
-            else:
-                score = accuracy_scorer(data, examples.real, detector.state_phases)
-            searches[name] = grid_search(name, data, folds.count, learner.grid, learner.schedule, score)
+            searches[name] = searcher.phases(learner, planned_detector(planned, name), examples, training, folds)
     gate_splits, kept = {}, None
-    if planned["gate"] and (wanted := settings.gate).classifiers:
+    if planned["gate"] and (classifiers := settings.gate.classifiers):
         examples = Examples(**read_arrays(inputs / "gate.npz"))
         for suffix, kind in {"": folds.kind, "_shuffled": "shuffled"}.items():
             if suffix and (folds.kind == kind or prepared.has_test_set):
                 continue
             own = assign_folds(training, kind, settings.split.folds, settings.seed)
-            outputs = len(planned["gate"]["activities"])
-            data = TrainingData(examples.features, examples.classes, examples.folds(own), outputs)
-            for classifier in wanted.classifiers:
-                name, score = f"gate_{classifier}{suffix}", accuracy_scorer(data, examples.real)
-                gate_splits[name] = kind
-                if classifier == "mlp":
-                    # The shuffled figure only stands beside the honest one, so it is for the same winner.
-                    grid = _winner_alone(searches["gate_mlp"]) if suffix else wanted.grid
-                    searches[name] = grid_search(name, data, own.count, grid, wanted.train, score)
-                else:
-                    first, last = sorted(wanted.components)
-                    searches[name] = sweep_components(data.take(examples.real), own.count, range(first, last + 1))
-        kept = max((f"gate_{c}" for c in wanted.classifiers), key=lambda name: searches[name].table["mean"].max())
+            data = examples.for_training(examples.folds(own), len(planned["gate"]["activities"]))
+            for name in (f"gate_{classifier}" for classifier in classifiers):
+                gate_splits[name + suffix] = kind
+                searches[name + suffix] = searcher.gate(name + suffix, data, own, searches.get(name))
+        kept = max((f"gate_{c}" for c in classifiers), key=lambda name: searches[name].table["mean"].max())
 
     with run.writing("train", settings.config, reads=("prepare", "features")) as folder:
         for name, result in searches.items():
@@ -69,13 +122,9 @@ def train(settings: Settings, run: RunFolder) -> None:
         index = {
             "split": {"kind": folds.kind, "folds": settings.split.folds, "seed": settings.seed},
             "detectors": {name: stored for name, stored in planned["detectors"].items() if name in searches},
+            "targets": planned.get("targets", {}),
             "skipped": planned["skipped"],
             "gate": kept and {"parameters": planned["gate"], "kept": kept, "splits": gate_splits},
         }
         write_json(folder / "index.json", index)
     shutil.rmtree(run.checkpoints, ignore_errors=True)
-
-
-def _winner_alone(result: SearchResult) -> Grid:
-    winner = result.table[result.table["winner"]]
-    return Grid(winner["hidden1"].tolist(), winner["hidden2"].tolist(), winner["batch_size"].tolist())

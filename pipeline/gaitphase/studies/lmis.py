@@ -10,7 +10,7 @@ def study(trial: Trial) -> dict[str, pd.DataFrame]:
     trial.figures("lmis")
     names = ["lmis", "lmis_unfiltered"]
     grid = trial.trained.searches["lmis"].table
-    papers = grid[(grid["hidden1"] == 6) & (grid["hidden2"] == 2) & (grid["batch_size"] == 8)]
+    papers = grid[(grid.reindex(columns=["hidden1", "hidden2", "batch_size"]) == [6, 2, 8]).all(axis=1)]
     best = pd.concat([grid.nlargest(5, "mean"), papers]).drop_duplicates()
     subjects = figures_by(trial.scores.tallies, "subject").set_index("detector").loc[names]
     accuracies = (100 * subjects[["ae1", "ae2"]]).groupby("detector").agg(["mean", "std"])

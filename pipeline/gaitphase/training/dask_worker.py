@@ -1,9 +1,12 @@
 """A Dask worker's side of a grid search."""
 
+from collections.abc import Sequence
+
 from distributed import WorkerPlugin, get_worker
 
-from gaitphase.detectors.classifiers.network import Network
-from gaitphase.training.jobs import Job, TrainingData, run_job
+from gaitphase.training.curves import Epoch
+from gaitphase.training.data import TrainingData
+from gaitphase.training.trainers.base import Fits, Job, run_job
 
 
 class HeldData(WorkerPlugin):
@@ -16,5 +19,6 @@ class HeldData(WorkerPlugin):
         self.data = data
 
 
-def run_held(name: str, job: Job) -> list[list[Network]]:
-    return run_job(get_worker().plugins[name].data, job)
+def run_held(name: str, job: Job, watched: bool) -> tuple[Fits, list[Sequence[Epoch]]]:
+    epochs: list[Sequence[Epoch]] = []
+    return run_job(get_worker().plugins[name].data, job, epochs.append if watched else None), epochs

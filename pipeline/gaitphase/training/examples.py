@@ -14,9 +14,13 @@ from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.splits import Folds
 from gaitphase.training.augment import Augmentation
+from gaitphase.training.data import TrainingData
 
 PIECE_S = 10.0
 """Each stretch of this length is altered in its own way."""
+
+STANDING_S = 4.0
+"""The length of each stretch of made-up standing for a recurrent detector. Others get two of their windows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,9 @@ class Examples:
     def join(cls, parts: Sequence[Self]) -> Self:
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
+    def for_training(self, folds: np.ndarray, outputs: int) -> TrainingData:
+        return TrainingData(self.features, self.classes, folds, outputs, self.real)
+
     def folds(self, folds: Folds) -> np.ndarray:
         """Each row's fold. An altered copy stays with its original."""
         starts = np.cumsum([0, *map(len, folds.of)])
@@ -48,21 +55,33 @@ class Examples:
 def phase_examples(
     detector: LearnedDetector, recordings: Sequence[Recording], augmentation: Augmentation, limit: int, seed: int
 ) -> Examples:
-    """Rows from every labelled foot and its altered copies, thinned at random to about ``limit``."""
+    """Rows from every labelled foot and its altered copies, thinned at random to about ``limit``.
+
+    A recurrent detector's stay in their order, with a row of NaN after each walk, and whole copies are left out.
+    """
     feet = [(i, side) for i, recording in enumerate(recordings) for side in detector.labelled_sides(recording)]
     hop = detector.features.hop(detector.rate_hz)
     total = sum(int(recordings[i].reference[side].scored.sum()) for i, side in feet)
     if not total:
         raise GaitPhaseError(f"{detector.name} found no labelled samples")
     keep = min(1 / hop, limit / (total * (1 + augmentation.copies)))
+    keep_copy = (limit / total - 1) / max(1, augmentation.copies)
     parts = []
     for i, side in feet:
         rng = np.random.default_rng([seed, i, side == "right"])
         for samples, phases, usable, origin, real in _versions(detector, recordings[i], side, augmentation, rng):
-            rows = np.flatnonzero(usable & (rng.random(len(usable)) < keep))
-            features = detector.features.compute(samples, detector.rate_hz)[rows]
-            source, flags = np.full(len(rows), i, np.int32), np.full(len(rows), real)
-            parts.append(Examples(features, detector.targets(phases)[rows], source, origin[rows], flags))
+            classes = detector.targets(phases)
+            if not detector.recurrent:
+                rows = np.flatnonzero(usable & (rng.random(len(usable)) < keep))
+                features, classes, origin = detector.rows.compute(samples, rows), classes[rows], origin[rows]
+            elif real or rng.random() < keep_copy:
+                features = detector.rows.compute(np.vstack([samples, np.full(samples.shape[1], np.nan)]))
+                classes = np.append(np.where(usable, classes, UNKNOWN), UNKNOWN).astype(np.int8)
+                origin = np.append(origin, origin[-1])
+            else:
+                continue
+            source, flags = np.full(len(classes), i, np.int32), np.full(len(classes), real)
+            parts.append(Examples(features, classes, source, origin, flags))
     return Examples.join(parts)
 
 
@@ -73,7 +92,10 @@ def _versions(
     samples, phases, usable = detector.labelled(recording, side)
     names, rate_hz = detector.inputs(side), detector.rate_hz
     yield samples, phases, usable, np.arange(len(samples)), True
-    piece, history = round(PIECE_S * rate_hz), detector.features.history(rate_hz)
+    piece, history = (
+        round(PIECE_S * rate_hz),
+        round(STANDING_S * rate_hz / 2) if detector.recurrent else detector.rows.history,
+    )
     for _ in range(augmentation.copies):
         for start, stop in runs(np.isfinite(samples).all(axis=1)):
             for begin in range(start, stop - 2, piece):

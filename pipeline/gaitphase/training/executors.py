@@ -7,23 +7,24 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.detectors.classifiers.network import Network
-from gaitphase.training.jobs import Job, TrainingData, run_job
+from gaitphase.training.curves import Watch
+from gaitphase.training.data import TrainingData
+from gaitphase.training.trainers.base import Fits, Job, run_job
 
-Results = Iterator[tuple[Job, list[list[Network]]]]
+Results = Iterator[tuple[Job, Fits]]
 
 
 class Runner(Protocol):
     def __call__(self, jobs: Sequence[Job]) -> Results:
-        """Yield each job with its networks, as it finishes."""
+        """Yield each job with its classifiers, as it finishes."""
 
 
 class Executor(Protocol):
     def check(self) -> None:
         """Raise if jobs could not run."""
 
-    def open(self, data: TrainingData) -> AbstractContextManager[Runner]:
-        """Get ready to run jobs on this data."""
+    def open(self, data: TrainingData, watch: Watch | None = None) -> AbstractContextManager[Runner]:
+        """Get ready to run jobs on this data. A cluster's epochs reach ``watch`` when their job has ended."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class LocalExecutor:
         """There is nothing to reach."""
 
     @contextmanager
-    def open(self, data: TrainingData) -> Iterator[Runner]:
-        yield lambda jobs: ((job, run_job(data, job)) for job in jobs)
+    def open(self, data: TrainingData, watch: Watch | None = None) -> Iterator[Runner]:
+        yield lambda jobs: ((job, run_job(data, job, watch)) for job in jobs)
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class DaskExecutor:
             pass
 
     @contextmanager
-    def open(self, data: TrainingData) -> Iterator[Runner]:
+    def open(self, data: TrainingData, watch: Watch | None = None) -> Iterator[Runner]:
         with self._client() as client:
             from distributed import as_completed
 
@@ -59,11 +60,14 @@ class DaskExecutor:
             client.register_plugin(HeldData(data), name)
 
             def run(jobs: Sequence[Job]) -> Results:
-                futures = {client.submit(run_held, name, job, pure=False): job for job in jobs}
+                futures = {client.submit(run_held, name, job, bool(watch), pure=False): job for job in jobs}
                 for future in as_completed(futures, loop=client.loop):
                     if future.status == "cancelled":
                         raise GaitPhaseError(f"the Dask cluster at {self.address} dropped a job; run again to resume")
-                    yield futures[future], future.result()
+                    fits, epochs = future.result()
+                    for epoch in epochs if watch else ():
+                        watch(epoch)  # type: ignore[misc]
+                    yield futures[future], fits
 
             try:
                 yield run

@@ -1,10 +1,13 @@
 """Importing TensorFlow late, quietly, and set to repeat its results."""
 
+import io
+import logging
 import os
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import cache
 from typing import Any
 
@@ -48,3 +51,15 @@ def keras() -> Any:
     import keras
 
     return keras
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Drop warnings, progress bars and banners, whether Python or native code writes them."""
+    dropped, disabled = io.StringIO(), logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        with hushed(), redirect_stdout(dropped), redirect_stderr(dropped), warnings.catch_warnings(record=True):
+            yield
+    finally:
+        logging.disable(disabled)

@@ -11,6 +11,7 @@ from gaitphase.report import colours
 from gaitphase.report.charts import Confusion, Plot, Series, Values, row_plot, thinned
 from gaitphase.report.run.verdict import scored
 from gaitphase.report.words import FIGURES, heading, number, spoken
+from gaitphase.training.space import describe
 
 MAIN_EVENTS = {"ic": INITIAL_CONTACT, "to": TOE_OFF}
 CURVES = {"calibration_s": "calibration (s)", "rate_hz": "rate (Hz)", "components": "principal components"}
@@ -117,10 +118,12 @@ def agreement_plots(strides: pd.DataFrame) -> list[Plot]:
 def grid_plots(results: Results) -> list[Plot]:
     plots = []
     for name, table in results.grids.items():
-        if "components" in table or table.empty:
+        if _is_pca_curve(table) or table.empty:
             continue
-        best = table.sort_values(["winner", "mean"], ascending=False, kind="stable").head(MOST_CANDIDATES)
-        labels = [f"{row.hidden1}-{row.hidden2}, batch {row.batch_size}" for row in best.itertuples()]
+        best = table.sort_values(
+            [key for key in ("winner", "effort", "mean") if key in table], ascending=False, kind="stable"
+        ).head(MOST_CANDIDATES)
+        labels = [_candidate(row) for row in best.to_dict("records")]
         mean, rows = best["mean"], np.arange(len(best))
         series = [
             Series("", mean, rows, low=mean - best["sd"], high=mean + best["sd"]),
@@ -131,8 +134,16 @@ def grid_plots(results: Results) -> list[Plot]:
     return plots
 
 
+def _candidate(row: dict) -> str:
+    return describe(row) + (f" (at {row['effort']:.0%} of the effort)" if row.get("effort", 1) < 1 else "")
+
+
+def _is_pca_curve(table: pd.DataFrame) -> bool:
+    return set(table) == {"components", "mean", "sd", "winner"}
+
+
 def pca_plots(results: Results) -> list[Plot]:
-    sweeps = {name: table for name, table in results.grids.items() if "components" in table}
+    sweeps = {name: table for name, table in results.grids.items() if _is_pca_curve(table)}
     if not sweeps:
         return []
     series = []
@@ -142,7 +153,7 @@ def pca_plots(results: Results) -> list[Plot]:
         series.append(Series(label, table["components"], mean, colours.nth(i), "curve", mean - sd, mean + sd))
     chosen = pd.concat([table[table["winner"]] for table in sweeps.values()])
     series.append(Series("chosen", chosen["components"], chosen["mean"], colours.ALERT, "rings"))
-    return [Plot("PCA curve", CURVES["components"], "accuracy, mean ± SD", series)]
+    return [Plot("PCA curve", CURVES["components"], "validation score, mean ± SD", series)]
 
 
 def study_plots(title: str, table: pd.DataFrame) -> list[Plot]:

@@ -1,0 +1,1 @@
+defaults: [mlp, _self_]

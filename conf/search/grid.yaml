@@ -1,0 +1,2 @@
+# Every candidate.
+kind: grid

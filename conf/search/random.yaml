@@ -1,0 +1,3 @@
+# Candidates at random.
+kind: random
+trials: 20
