@@ -11,7 +11,8 @@ from gaitphase.datasets.simulated import simulate
 from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.gait.analysis import analyse
 from gaitphase.gait.summary import counted
-from gaitphase.gait.tripping import FLAGS, TripStream, summarise_tripping
+from gaitphase.gait.tripping import FLAGS, TripStream
+from gaitphase.gait.tripping_table import summarise_tripping
 
 
 def step(push=400, swing=-200, stall=0):

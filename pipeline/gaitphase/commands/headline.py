@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gaitphase.core import channels as ch
+from gaitphase.io.wording import counted
 from gaitphase.runs.console import say, show
 
 PARAMETERS = {
@@ -29,7 +30,7 @@ def print_headline(summary: Mapping[str, Any]) -> None:
         ranked = sorted(shares.items(), key=lambda item: -item[1])
         say("Activities: " + ", ".join(f"{name} {share:.1f} %" for name, share in ranked if share))
     if summary["strides"]:
-        strides, bouts = _counted(summary["strides"], "stride"), _counted(len(summary["bouts"]), "bout")
+        strides, bouts = counted(summary["strides"], "stride"), counted(len(summary["bouts"]), "bout")
         say(f"{strides} in {bouts}, at {summary['cadence_spm']:.1f} steps a minute.")
     else:
         say("No walking was found, so strides.csv is empty and no calibration was saved.")
@@ -65,12 +66,8 @@ def _figure(name: str, value: float | None) -> str:
 def _tripping(signs: Mapping[str, Any]) -> str:
     parts = [f"Push-off {'at least ' * signs['push_off_is_lower_bound']}{signs['push_off_dps']:.0f} deg/s"]
     if signs["landing_angle_deg"] is not None:
-        flags = [f"{name.replace('_', ' ')} in {_counted(n, 'stride')}" for name, n in signs["flags"].items() if n]
+        flags = [f"{name.replace('_', ' ')} in {counted(n, 'stride')}" for name, n in signs["flags"].items() if n]
         parts += [f"landing angle {signs['landing_angle_deg']:.1f} deg", *(flags or ["no trip pattern"])]
     if signs["weaker_side"]:
         parts.append(f"weaker on the {signs['weaker_side']}")
     return f"{', '.join(parts)}. {signs['note']}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -16,8 +16,8 @@ from gaitphase.io.formats.records import read_records
 from gaitphase.io.meaning.grouping import group_walks, is_companion, tables_in, walk_name
 from gaitphase.io.meaning.layout import Layout, load_layout
 from gaitphase.io.meaning.names import file_named, sensor_named, words_of
-from gaitphase.io.meaning.source import naming
 from gaitphase.io.reader import read_walk
+from gaitphase.io.wording import naming
 from gaitphase.signals.labels import can_label, label_from_force
 
 LABELS = ("auto", "phase", "events", "force", "none")

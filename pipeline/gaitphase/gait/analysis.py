@@ -14,7 +14,7 @@ from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.gait.strides import stride_table
 from gaitphase.gait.summary import summarise
-from gaitphase.gait.tripping import add_tripping_signs, summarise_tripping
+from gaitphase.gait.tripping_table import add_tripping_signs, summarise_tripping
 from gaitphase.signals.calibration import Calibration, calibrate
 
 

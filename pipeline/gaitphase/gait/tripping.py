@@ -9,22 +9,13 @@ angle is the lowest angle of the swing (negative is toes up). Departures from th
 - A weak, flat step raises a flag only after another. A lone one is how anybody stops or turns.
 """
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numba import njit
 
-from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.core.events import Detection
-from gaitphase.core.files import plain
 from gaitphase.core.phases import UNKNOWN, Scheme
-from gaitphase.core.recording import Recording
-from gaitphase.gait.summary import counted
-from gaitphase.signals.calibration import Calibration
-from gaitphase.signals.quality import clipped
 
 FLAGS = ("toe_landing", "shuffling", "toe_catch")
 CAUTION = "These are indicators, not a diagnosis."
@@ -35,9 +26,6 @@ TOE_LANDING_DEG = 3.0
 SHUFFLE_DPS, SHUFFLE_DEG = 180.0, -5.0
 STALL_BAND, STALL_S, STALL_RATIO = (0.08, 0.4), 0.07, 1.3
 """A fall stalls if it stays in this band of its peak for this long, and this many times longer than above the band."""
-
-WEAKER_PCT = 5.0
-"""A side is the weaker one if its median push-off is this much below the other's."""
 
 _WAITING, _STANCE, _PUSHING, _SWINGING = range(4)
 
@@ -131,64 +119,3 @@ def _run(
     state[:7] = float(stage), sample + 1.0, unrest, stillest, angle, top, lowest
     state[7:] = peak, falling_s, stalled_s, peak_clipped, any_clipped, was_weak
     return found
-
-
-def add_tripping_signs(
-    strides: pd.DataFrame, recording: Recording, calibration: Calibration, detections: Mapping[str, Detection]
-) -> pd.DataFrame:
-    """The table with the signs of the swing that ends each stride. Without a foot or shank gyroscope, it is unchanged.
-
-    ``recording`` is the raw one, since clipping shows only on the sensor's own axes.
-    """
-    sensors = {side: sensor for side in detections if (sensor := _gyroscope(recording, side))}
-    if not sensors:
-        return strides
-    signs = {name: np.full(len(strides), np.nan) for name in Swing._fields[1:3]}
-    signs |= {name: np.zeros(len(strides), bool) for name in Swing._fields[3:]}
-    ends = ((strides["start_s"] + strides["stride_s"]) * recording.rate_hz).round()
-    for side, sensor in sensors.items():
-        gyr_y, at_limit = _sagittal(recording, calibration, sensor)
-        stream = TripStream(recording.rate_hz, detections[side].scheme, ch.placement_of(sensor))
-        swings = pd.DataFrame(stream.push(gyr_y, detections[side].phases, at_limit), columns=Swing._fields)
-        at = pd.Index(swings["sample"], dtype=float).get_indexer(ends)
-        rows = (strides["side"] == side).to_numpy() & (at >= 0)
-        for name, column in signs.items():
-            column[rows] = swings[name].to_numpy()[at[rows]]
-    return strides.assign(**signs)
-
-
-def summarise_tripping(strides: pd.DataFrame) -> dict[str, Any]:
-    """Medians and flag counts over the strides that count, overall and by side, and the weaker side."""
-    kept = counted(strides).dropna(subset="push_off_dps")
-    feet = {side: _signs(kept[kept["side"] == side]) for side in ch.SIDES}
-    weaker = None
-    for side, other in (ch.SIDES, ch.SIDES[::-1]):
-        lower = feet[side]["push_off_dps"] < (1 - WEAKER_PCT / 100) * feet[other]["push_off_dps"]
-        if lower and not feet[side]["push_off_is_lower_bound"]:
-            weaker = side
-    return plain({**_signs(kept), **feet, "weaker_side": weaker, "note": CAUTION})
-
-
-def _signs(strides: pd.DataFrame) -> dict[str, Any]:
-    push_off, cut = strides["push_off_dps"], strides["push_off_clipped"]
-    return {
-        "strides": len(strides),
-        "push_off_dps": push_off.median(),
-        # The median stands only if it would be the same however high the clipped peaks really were.
-        "push_off_is_lower_bound": bool(push_off.mask(cut, np.finfo(np.float32).max).median() > push_off.median()),
-        "push_off_clipped": int(cut.sum()),
-        "landing_angle_deg": strides["landing_angle_deg"].dropna().median(),
-        "flags": {name: int(strides[name].sum()) for name in FLAGS},
-    }
-
-
-def _gyroscope(recording: Recording, side: str) -> str | None:
-    return next((s for s in (f"{side}_foot", f"{side}_shank") if ch.gyr(s)[1] in recording.channels), None)
-
-
-def _sagittal(recording: Recording, calibration: Calibration, sensor: str) -> tuple[np.ndarray, np.ndarray]:
-    """The calibrated ``gyr_y``, and where a raw axis that has a real part in it clipped."""
-    names = [name for name in ch.gyr(sensor) if name in recording.channels]
-    weights = calibration.affine(names)[0][names.index(ch.gyr(sensor)[1])]
-    raw = recording.matrix(names)
-    return raw @ weights, np.any([clipped(raw[:, i]) for i in np.flatnonzero(np.abs(weights) > 0.2)], axis=0)

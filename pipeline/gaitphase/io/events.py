@@ -15,7 +15,7 @@ from gaitphase.io.formats.cells import number
 from gaitphase.io.formats.records import read_records
 from gaitphase.io.meaning.layout import label_name
 from gaitphase.io.meaning.phase_column import nearest_scheme
-from gaitphase.io.meaning.source import naming
+from gaitphase.io.wording import naming
 
 COLUMNS = ("time_s", "event")
 MARGIN_S = 0.1

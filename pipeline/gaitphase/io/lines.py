@@ -13,14 +13,11 @@ from gaitphase.io.formats.head import find_head
 from gaitphase.io.formats.rows import RowParser
 from gaitphase.io.meaning import clock
 from gaitphase.io.meaning.layout import load_layout
+from gaitphase.io.meaning.live_clock import LiveClock, Row
 from gaitphase.io.meaning.magnitudes import unit_factors
 from gaitphase.io.meaning.names import FileName
-from gaitphase.io.meaning.plan import NO_GRAVITY, Channel, ClockColumn, Plan, make_plan
+from gaitphase.io.meaning.plan import NO_GRAVITY, Channel, Plan, make_plan
 from gaitphase.io.meaning.source import IMPOSSIBLE
-from gaitphase.signals.resample import MAX_GAP_S
-
-Row = tuple[float | None, list[float]]
-"""Seconds since the first row, or None without usable stamps, and a value for each channel, NaN where it is empty."""
 
 _BATCH = 20
 """Lines between attempts to settle what is still open."""
@@ -51,7 +48,7 @@ class LineParser:
         self._rows: RowParser | None = None
         self._held: list[list[float]] = []
         self._settled = False
-        self._clock: _LiveClock | None = None
+        self._clock: LiveClock | None = None
         self._terms: list[tuple[int, float, float, float]] = []
         self._sums: list[list[int]] = []
 
@@ -159,7 +156,7 @@ class LineParser:
             notes.append("Rows share their time stamps, which are coarse or mark arrival, so the stamps are not used.")
             return
         unit_s = clock.unit_of(column, float(held[0, -1]), np.diff(held[:, -1]), self._plan.rate_hz, [])
-        self._clock = _LiveClock(column, unit_s, self.rate_hz, float(held[0, -1]))
+        self._clock = LiveClock(column, unit_s, self.rate_hz, float(held[0, -1]))
 
     def _set_terms(self, factors: dict[str, float | None]) -> None:
         numeric, self._terms, self._sums = self._plan.numeric, [], []
@@ -181,34 +178,3 @@ class LineParser:
             for at, offset, gain, most in self._terms
         ]
         return self._clock.stamp(stamp, values) if self._clock else [(None, values)]
-
-
-class _LiveClock:
-    """Stamps as seconds that rise. A row whose stamp jumps waits for the next, which shows whether it was garbled."""
-
-    def __init__(self, column: ClockColumn, unit_s: float, rate_hz: float, first: float) -> None:
-        self._column, self._unit_s = column, unit_s
-        self._step = 1 / (rate_hz * unit_s)
-        self._near = max(MAX_GAP_S / unit_s, 2.5 * self._step)
-        self._origin, self._last = first, first - self._step
-        self._waiting: tuple[float, list[float]] | None = None
-        self.dropped = 0
-
-    def stamp(self, stamp: float, values: list[float]) -> list[Row]:
-        waiting, self._waiting = self._waiting, None
-        if 0 < stamp - self._last <= self._near:
-            self.dropped += waiting is not None
-            self._last = stamp
-            return [((stamp - self._origin) * self._unit_s, values)]
-        if waiting is None or not 0 < stamp - waiting[0] <= self._near:
-            self.dropped += waiting is not None
-            self._waiting = (stamp, values)
-            return []
-        if waiting[0] <= self._last:
-            size = clock.wrap_size(self._column, self._last, waiting[0], self._step)
-            if size is None and self._last - waiting[0] < clock.FAR_STEPS * self._step:
-                self.dropped += 2
-                return []
-            self._origin -= size or self._last - waiting[0] + clock.RESTART_GAP_S / self._unit_s
-        self._last = stamp
-        return [((at - self._origin) * self._unit_s, row) for at, row in (waiting, (stamp, values))]

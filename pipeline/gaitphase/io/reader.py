@@ -10,7 +10,8 @@ from gaitphase.io.formats.archive import unpacked
 from gaitphase.io.meaning.grouping import group_walks, is_companion, tables_in, walk_name
 from gaitphase.io.meaning.layout import Layout, load_layout
 from gaitphase.io.meaning.merge import merge
-from gaitphase.io.meaning.source import naming, read_source
+from gaitphase.io.meaning.source import read_source
+from gaitphase.io.wording import naming
 
 
 def read_recording(

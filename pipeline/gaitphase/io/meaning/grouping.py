@@ -9,7 +9,8 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.io.formats.archive import open_source
 from gaitphase.io.meaning.layout import Layout
 from gaitphase.io.meaning.names import FileName, file_named
-from gaitphase.io.meaning.source import naming, open_table
+from gaitphase.io.meaning.source import open_table
+from gaitphase.io.wording import naming
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".dat", ".xlsx", ".parquet", ".pq")
 _NOT_RECORDINGS = ("readme", "licen", "notes", "changelog", "copying", "~$")

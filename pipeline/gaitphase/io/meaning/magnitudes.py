@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gaitphase.core.channels import GRAVITY
+from gaitphase.core.channels import GRAVITY, placement_of
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.io.meaning.plan import NO_GRAVITY, Channel
 from gaitphase.io.meaning.units import DEGREES, METRES, MILLI_G, RADIANS, G, Unit
@@ -46,7 +46,7 @@ def _whole_numbers(axes: Sequence[np.ndarray]) -> bool:
 
 def acc_unit(axes: Sequence[np.ndarray], rate_hz: float, stated: Channel, notes: list[str]) -> Unit:
     """``stated`` is any of the sensor's channels. A unit that it states is checked against gravity."""
-    unit, subject = stated.unit, f"the {_worn(stated)} accelerometer"
+    unit, subject = stated.unit, f"the {placement_of(stated.sensor)} accelerometer"
     fix = hint("units: {acc: g}  # or m/s^2")
     if len(axes) < 3 or stated.kind == "lin":
         if unit is None:
@@ -101,7 +101,7 @@ def gyr_unit(
     axes: Sequence[np.ndarray], acc: Sequence[np.ndarray], rate_hz: float, stated: Channel, notes: list[str]
 ) -> Unit | None:
     """``acc`` is the same sensor's acceleration in m/s² on the same rows, or empty. None if nothing moves."""
-    unit, subject = stated.unit, f"the {_worn(stated)} gyroscope"
+    unit, subject = stated.unit, f"the {placement_of(stated.sensor)} gyroscope"
     if unit and stated.stated_by == "layout":
         return unit
     windows = _windows([*axes, *acc], rate_hz)
@@ -153,10 +153,6 @@ def _has_strides(windows: np.ndarray, peaks: np.ndarray, rate_hz: float) -> bool
     alike = np.fft.irfft(power)[: part.shape[1]]
     lags = alike[round(0.6 * rate_hz) : round(2.5 * rate_hz)]
     return bool(len(lags) and lags.max() > 0.4 * alike[0] > 0 and alike[: len(lags)].min() < 0)
-
-
-def _worn(channel: Channel) -> str:
-    return channel.sensor.rpartition("_")[2]
 
 
 def unit_factors(

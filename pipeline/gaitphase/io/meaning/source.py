@@ -1,8 +1,7 @@
 """One file as signals in our units, each on the file's own clock."""
 
 import stat
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -23,7 +22,7 @@ from gaitphase.io.meaning.magnitudes import unit_factors
 from gaitphase.io.meaning.names import file_named
 from gaitphase.io.meaning.phase_column import renamed
 from gaitphase.io.meaning.plan import Channel, Plan, make_plan
-from gaitphase.io.wording import counted
+from gaitphase.io.wording import counted, naming
 
 IMPOSSIBLE = {"gyr": 10_000.0, "force": 1e30, **dict.fromkeys(("acc", "lin", "grav"), 4_000.0)}
 """No sensor that is worn reads more than this, in our units."""
@@ -52,19 +51,6 @@ class Source:
     @property
     def span_s(self) -> tuple[float, float]:
         return min(part.time_s[0] for part in self.signals), max(part.time_s[-1] for part in self.signals)
-
-
-@contextmanager
-def naming(name: str | Path) -> Iterator[None]:
-    """Put a file's name before the errors of the block."""
-    try:
-        yield
-    except FileNotFoundError:
-        raise GaitPhaseError(f"{name}: no such file") from None
-    except OSError as error:
-        raise GaitPhaseError(f"{name}: cannot be read: {error.strerror or error}") from error
-    except GaitPhaseError as error:
-        raise GaitPhaseError(f"{name}: {error}") from None
 
 
 def open_table(path: Path, layout: Layout) -> tuple[Plan, Callable[[], Table]]:

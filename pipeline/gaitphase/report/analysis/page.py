@@ -10,7 +10,8 @@ from gaitphase.core import channels as ch
 from gaitphase.core.events import runs
 from gaitphase.gait.analysis import Analysis
 from gaitphase.gait.summary import activity_shares, counted
-from gaitphase.gait.tripping import CAUTION, FLAGS, WEAKER_PCT
+from gaitphase.gait.tripping import CAUTION, FLAGS
+from gaitphase.gait.tripping_table import WEAKER_PCT
 from gaitphase.report.analysis import charts
 from gaitphase.report.blocks import Block, Cell, Choice, Headline, Table, bullets, frame_table
 from gaitphase.report.page import render
