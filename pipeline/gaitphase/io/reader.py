@@ -37,8 +37,9 @@ def read_recording(
         walks = group_walks(tables_in(folder))
         if len(walks) != 1:
             raise GaitPhaseError(f"{files[0]}: holds {len(walks)} walks, not one. Pass the files of one walk")
+        trial = Path(os.path.normpath(folder.absolute())).name if folder == files[0] else files[0].stem
         try:
-            return read_walk(dict.fromkeys(walks[0], options)).replace(trial=files[0].stem)
+            return read_walk(dict.fromkeys(walks[0], options)).replace(trial=trial)
         except GaitPhaseError as error:
             raise GaitPhaseError(str(error).replace(str(folder), str(files[0]))) from None
 

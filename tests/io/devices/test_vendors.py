@@ -221,3 +221,24 @@ def test_opengo_export_matches_the_data_sets_channels(tmp_path):
     expected, recording = moticon_channels(pd.DataFrame(values, columns=names)), read_recording(path)
     assert set(recording.channels) == set(expected)
     np.testing.assert_allclose(recording.matrix(list(expected)).T, list(expected.values()), atol=1e-4)
+
+
+def test_feet_without_clocks_are_not_synchronised(tmp_path):
+    files = [save(tmp_path, table("ax,ay,az,gx,gy,gz", WALK), f"walk_{name}.csv") for name in ("left", "right", "lb")]
+    feet = read_recording(files[:2], rate_hz=100)
+    assert not feet.synchronised and said(feet, "no time stamps") and said(feet, "step time")
+    assert read_recording(files[1:], rate_hz=100).synchronised
+
+
+def test_a_trunk_on_its_own_clock_leaves_the_feet_synchronised(tmp_path):
+    header = ",".join(["time_s", *ch.imu("left_foot"), *ch.imu("right_foot")])
+    feet = save(tmp_path, table(header, clock(), WALK, WALK), "walk_feet.csv")
+    trunk = save(tmp_path, table("time,ax,ay,az", clock() + 900, ACC), "walk_trunk.csv")
+    recording = read_recording([feet, trunk])
+    assert recording.synchronised and said(recording, "unrelated") and not said(recording, "step time")
+
+
+def test_a_folder_keeps_the_dots_in_its_name(tmp_path, monkeypatch):
+    folder = save(tmp_path / "2024.03.01", ours()).parent
+    monkeypatch.chdir(folder)
+    assert read_recording(folder).trial == read_recording(".").trial == "2024.03.01"

@@ -95,8 +95,8 @@ def _origins(sources: list[Source], notes: list[str]) -> tuple[list[float], bool
     starts, stops = np.array([source.span_s for source in sources]).T
     dated = starts > _YEAR_2001_S
     if len(sources) > 1 and any(source.plan.clock is None for source in sources):
-        notes.append("A file has no time stamps, so the files were taken to start at the same moment.")
-        return starts.tolist(), True
+        note = "A file has no time stamps, so the files were taken to start at the same moment."
+        return starts.tolist(), _feet_share_files(sources, note, notes)
     if stops.min() - starts.max() >= (0 if dated.all() else 0.5 * (stops - starts).min()):
         if starts.max() - starts.min() > 1:
             notes.append(f"By their clocks, the files start up to {starts.max() - starts.min():.1f} s apart.")
@@ -104,11 +104,17 @@ def _origins(sources: list[Source], notes: list[str]) -> tuple[list[float], bool
     sensors = [{channel.sensor for channel in source.plan.channels} for source in sources]
     if dated.all() or sum(map(len, sensors)) > len(set().union(*sensors)):
         raise GaitPhaseError("their clocks hardly overlap, so they are not of one walk. Pass them one at a time")
-    notes.append(
-        "The files' clocks are unrelated, so they were taken to start at the same moment. As the feet are not "
-        "synchronised, step time and double support are left out."
-    )
-    return starts.tolist(), False
+    note = "The files' clocks are unrelated, so they were taken to start at the same moment."
+    return starts.tolist(), _feet_share_files(sources, note, notes)
+
+
+def _feet_share_files(sources: list[Source], note: str, notes: list[str]) -> bool:
+    """Whether timing between the feet holds though the files' starts are guessed, as ``note`` tells."""
+    sides = [{c.sensor.partition("_")[0] for c in source.plan.channels} - {"trunk"} for source in sources]
+    shared = len({frozenset(own) for own in sides if own}) <= 1
+    lost = " As the feet are not synchronised, step time and double support are left out."
+    notes.append(note if shared else note + lost)
+    return shared
 
 
 def _place(
