@@ -156,3 +156,8 @@ def test_unusual_ticks_are_settled_by_the_rough_rate(tmp_path):
 def test_clock_that_cannot_be_trusted(tmp_path, content, message):
     with pytest.raises(GaitPhaseError, match=f"walk.csv: .*{message}"):
         read_recording(save(tmp_path, content))
+
+
+@pytest.mark.parametrize("kind", [np.int64, np.float32])
+def test_the_rate_may_be_a_numpy_number(tmp_path, kind):
+    assert_is_the_walk(read_recording(save(tmp_path, table(",".join(NAMES), foot(clock()))), rate_hz=kind(100)))

@@ -8,6 +8,7 @@ import reprlib
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +141,7 @@ def _scale(value: Any) -> float:
 
 
 def _rate(rate_hz: Any) -> float:
-    if not isinstance(rate_hz, int | float) or not limits.MIN_RATE_HZ <= rate_hz <= limits.MAX_RATE_HZ:
+    if not isinstance(rate_hz, Real) or not limits.MIN_RATE_HZ <= float(rate_hz) <= limits.MAX_RATE_HZ:
         raise GaitPhaseError(f"the rate must be {limits.MIN_RATE_HZ:g} to {limits.MAX_RATE_HZ:g} Hz, not {rate_hz}")
     return float(rate_hz)
 
