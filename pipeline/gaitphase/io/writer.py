@@ -14,7 +14,8 @@ from gaitphase.core.recording import Recording
 def write_recording(recording: Recording, path: str | Path) -> None:
     """Write CSV or Parquet, by the suffix. Gaps, and labels that are unknown or not scored, are empty cells.
 
-    A sensor of unknown side is written without one, as in ``foot_gyr_y``.
+    A sensor of unknown side is written without one, as in ``foot_gyr_y``. A reference that marks only contacts or
+    steps, or is not timed, is left out: its nominal phases would be read back as real ones.
     """
     import pyarrow as pa
     from pyarrow import csv, parquet
@@ -26,7 +27,9 @@ def write_recording(recording: Recording, path: str | Path) -> None:
     for name, values in recording.channels.items():
         columns[name] = pa.array(values, mask=~recording.valid | np.isnan(values))
     for side, labels in recording.reference.items():
-        columns[f"{side}_foot_phase"] = _named(np.where(labels.scored, labels.phases, UNKNOWN), labels.scheme.phases)
+        if labels.has_phases:
+            phases = np.where(labels.scored, labels.phases, UNKNOWN)
+            columns[f"{side}_foot_phase"] = _named(phases, labels.scheme.phases)
     if recording.activity is not None:
         # The apostrophe keeps a spreadsheet from running a name as a formula. The reader takes it off.
         names = tuple("'" * name.startswith(tuple("=+-@\t\r")) + name for name in recording.activity_names)

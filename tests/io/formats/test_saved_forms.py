@@ -208,3 +208,11 @@ def test_numbered_phases_need_names(tmp_path):
         read_recording(path)
     recording = read_recording(path, layout=save(tmp_path, "phases: {0: swing, 1: stance}", "layout.yaml"))
     assert recording.reference["left"].initial_contacts.tolist() == [50, 150, 250, 350]
+
+
+@pytest.mark.parametrize("facts", [{"marks": "contacts"}, {"marks": "steps", "timed": False}, {"timed": False}])
+def test_nominal_phases_are_not_written_as_labels(tmp_path, facts):
+    labels = Reference(CONTACT, np.arange(400) // 50 % 2, np.ones(400, bool), **facts)
+    walk = Recording(dict(zip(NAMES, foot(clock()).T, strict=True)), 100, reference={"left": labels})
+    write_recording(walk, tmp_path / "walk.csv")
+    assert not read_recording(tmp_path / "walk.csv").reference
