@@ -78,3 +78,14 @@ def test_misuse_is_named(walk):
         analyse(only(walk, "left_foot"), Trunk())
     with pytest.raises(GaitPhaseError, match="walking mask"):
         analyse(walk, GyroRules(), walking=np.ones(3, bool))
+
+
+def test_a_lost_axis_that_has_no_part_in_pitch_keeps_the_tripping_signs(walk):
+    body = analyse(only(walk, "left_foot_gyr"), GyroRules()).recording
+    lost = body.replace(channels={**body.channels, "left_foot_gyr_x": np.full(len(body), np.nan)})
+    assert analyse(lost, GyroRules()).summary["tripping"] == analyse(body, GyroRules()).summary["tripping"]
+
+
+def test_a_name_in_place_of_a_detector_is_refused(walk):
+    with pytest.raises(GaitPhaseError, match="needs a detector or a loaded model, not 'gyro_rules'"):
+        analyse(walk, "gyro_rules")

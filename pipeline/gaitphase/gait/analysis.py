@@ -42,6 +42,8 @@ def analyse(
     Without a ``calibration``, one is found from the walking. ``walking`` is an activity gate's verdict on each sample:
     it sets the bouts, and events outside it are dropped.
     """
+    if not isinstance(detector, Detector):
+        raise GaitPhaseError(f"an analysis needs a detector or a loaded model, not {detector!r}")
     sides = detector.sides(recording)
     if not sides:
         needed = ", ".join(detector.suited_to(recording.channels).channels("left"))

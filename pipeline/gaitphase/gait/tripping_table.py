@@ -76,5 +76,6 @@ def _sagittal(recording: Recording, calibration: Calibration, sensor: str) -> tu
     """The calibrated ``gyr_y``, and where a raw axis that has a real part in it clipped."""
     names = [name for name in ch.gyr(sensor) if name in recording.channels]
     weights = calibration.affine(names)[0][names.index(ch.gyr(sensor)[1])]
-    raw = recording.matrix(names)
+    # An axis that has no part must not pass on its NaN.
+    raw, weights = recording.matrix([names[i] for i in np.flatnonzero(weights)]), weights[weights != 0]
     return raw @ weights, np.any([clipped(raw[:, i]) for i in np.flatnonzero(np.abs(weights) > 0.2)], axis=0)
