@@ -75,13 +75,19 @@ def column_text(values: pd.Series) -> list[str]:
         known = values[np.isfinite(values)].abs()
         largest = known.max()
         digits = 3 if largest < 5 else 0 if (known % 1 == 0).all() else 2 if largest < 20 else 1
-        return [f"{value:.1e}" if 0 < value < 5e-4 and digits == 3 else number(value, digits) for value in values]
+        return [_figure(value, digits) for value in values]
     return [_text(value) for value in values]
+
+
+def _figure(value: float, digits: int) -> str:
+    if pd.notna(value) and 0 < abs(value) < 5e-4 and digits == 3:
+        return f"{'−' * bool(value < 0)}{abs(value):.1e}"
+    return number(value, digits)
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    if value is None or isinstance(value, float):
+    if value is None or value is pd.NA or isinstance(value, float):
         return number(value)
     return clip(value)
