@@ -10,7 +10,8 @@ from gaitphase.io.formats.archive import unpacked
 from gaitphase.io.meaning.grouping import group_walks, is_companion, tables_in, walk_name
 from gaitphase.io.meaning.layout import Layout, load_layout
 from gaitphase.io.meaning.merge import merge
-from gaitphase.io.meaning.source import naming, read_source
+from gaitphase.io.meaning.source import read_source
+from gaitphase.io.wording import naming
 
 
 def read_recording(
@@ -36,8 +37,9 @@ def read_recording(
         walks = group_walks(tables_in(folder))
         if len(walks) != 1:
             raise GaitPhaseError(f"{files[0]}: holds {len(walks)} walks, not one. Pass the files of one walk")
+        trial = Path(os.path.normpath(folder.absolute())).name if folder == files[0] else files[0].stem
         try:
-            return read_walk(dict.fromkeys(walks[0], options)).replace(trial=files[0].stem)
+            return read_walk(dict.fromkeys(walks[0], options)).replace(trial=trial)
         except GaitPhaseError as error:
             raise GaitPhaseError(str(error).replace(str(folder), str(files[0]))) from None
 
