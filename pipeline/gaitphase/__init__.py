@@ -1,6 +1,6 @@
 """Train, benchmark and export gait-phase detectors.
 
-The names in ``__all__`` are the public API. They load on first use, and none of them imports TensorFlow or MLflow.
+The names in ``__all__`` are the public API. They load on first use, and only ``train`` imports TensorFlow.
 """
 
 import os
@@ -20,9 +20,11 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from gaitphase.api import analyze, detector, score
+    from gaitphase.commands.from_python import benchmark, train, windows
     from gaitphase.core.errors import GaitPhaseError
     from gaitphase.core.recording import Recording
     from gaitphase.datasets.simulated import simulate
+    from gaitphase.detectors.base import CausalDetector, Detector
     from gaitphase.gait.live import LiveStream
     from gaitphase.io.reader import read_recording
     from gaitphase.io.writer import write_recording
@@ -31,31 +33,41 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Calibration",
+    "CausalDetector",
+    "Detector",
     "GaitPhaseError",
     "LiveStream",
     "Recording",
     "analyze",
+    "benchmark",
     "calibrate",
     "detector",
     "load_model",
     "read_recording",
     "score",
     "simulate",
+    "train",
+    "windows",
     "write_recording",
 ]
 
 _HOMES = {
     "Calibration": "signals.calibration",
+    "CausalDetector": "detectors.base",
+    "Detector": "detectors.base",
     "GaitPhaseError": "core.errors",
     "LiveStream": "gait.live",
     "Recording": "core.recording",
     "analyze": "api",
+    "benchmark": "commands.from_python",
     "calibrate": "signals.calibration",
     "detector": "api",
     "load_model": "models.folder",
     "read_recording": "io.reader",
     "score": "api",
     "simulate": "datasets.simulated",
+    "train": "commands.from_python",
+    "windows": "commands.from_python",
     "write_recording": "io.writer",
 }
 

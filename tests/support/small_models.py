@@ -9,9 +9,9 @@ from gaitphase.datasets.simulated import simulate
 from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.gate import Gate
 from gaitphase.signals.calibration import calibrated
-from gaitphase.training.bayes import as_arrays, fit_pipeline
-from gaitphase.training.jobs import fit_scaling
-from gaitphase.training.keras_mlp import initial_weights
+from gaitphase.training.data import fit_scaling
+from gaitphase.training.keras_models import initial_weights
+from gaitphase.training.trainers.bayes import as_arrays, fit_pipeline
 
 ACTIVITIES = ("standing", "walking", "walking_backward", "turning_left")
 FRONT = ("meta1", "meta5", "toe")

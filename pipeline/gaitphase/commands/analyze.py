@@ -34,9 +34,10 @@ def analyze_files(
     detector: str | None = None,
     model: Path | None = None,
     calibration: Path | None = None,
+    allow_code: bool = False,
 ) -> bool:
     """Whether every walk was analysed. A lone walk's error is raised, as is one that would spoil all the walks."""
-    method = Method.from_options(detector, model, calibration)
+    method = Method.from_options(detector, model, calibration, allow_code)
     load_layout(reading.get("layout"), reading.get("sensor"), reading.get("rate_hz"))  # a bad option fails only once
     walks = group_walks(file for path in files for file in _expanded(path.expanduser(), out))
     folders = [out] if len(walks) == 1 else [out / name for name in _folder_names(walks)]

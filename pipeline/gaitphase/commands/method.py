@@ -27,7 +27,9 @@ class Method:
     simulated: bool = False
 
     @classmethod
-    def from_options(cls, detector: str | None, model: Path | None, calibration: Path | None, allow_code: bool = False) -> Self:
+    def from_options(
+        cls, detector: str | None, model: Path | None, calibration: Path | None, allow_code: bool = False
+    ) -> Self:
         saved = Calibration.from_dict(read_json(calibration), str(calibration)) if calibration else None
         if model:
             loaded = load_model(model, allow_code=allow_code)

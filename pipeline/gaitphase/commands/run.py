@@ -7,16 +7,19 @@ from importlib import import_module
 from gaitphase.runs.config import Config
 from gaitphase.runs.console import say
 from gaitphase.runs.folders import FOLDERS, RunFolder
-from gaitphase.runs.settings import read_settings
+from gaitphase.runs.settings import Settings, read_settings
 from gaitphase.runs.tracking import Tracker
 
 
 def run_stages(config: Config, stages: Sequence[str] = tuple(FOLDERS), command: str | None = None) -> None:
+    run_settings(read_settings(config), stages, command)
+
+
+def run_settings(settings: Settings, stages: Sequence[str], command: str | None = None) -> None:
     """Check all that can be checked, then run. The report stage also logs the whole run to MLflow.
 
     ``command`` reproduces the run; by default the report points to the run's stored configuration.
     """
-    settings = read_settings(config)
     run = RunFolder(settings.out)
     run.check()
     if "train" in stages:

@@ -30,8 +30,9 @@ def stream_events(
     detector: str | None = None,
     model: Path | None = None,
     calibration: Path | None = None,
+    allow_code: bool = False,
 ) -> None:
-    method = Method.from_options(detector, model, calibration)
+    method = Method.from_options(detector, model, calibration, allow_code)
     if method.detector is not None and not method.detector.causal:
         raise GaitPhaseError(
             f"{method.detector.name} looks ahead, so it cannot run live: use it with `gaitphase analyze`"

@@ -35,7 +35,7 @@ def detector_class(name: str) -> type[Detector]:
 
 def rule_detector(name: str, **parameters: Any) -> Detector:
     if issubclass(kind := detector_class(name), LearnedDetector):
-        raise GaitPhaseError(f"{name} has to be trained: run `gaitphase run out=DIR`, then use --model DIR/model")
+        raise GaitPhaseError(f"{name} has to be trained: run `gaitphase run model={name} out=DIR`, then use DIR/model")
     return kind(**parameters)
 
 

@@ -78,7 +78,7 @@ class BufferStream:
         """``wanted`` picks rows, and spares the work on the others."""
         apply, length, width = self._function
         joined = np.concatenate([self._past, samples], dtype=np.float32)
-        at, present = np.arange(len(joined)), np.isfinite(joined).all(axis=1)
+        at, present = np.arange(len(joined)), np.isfinite(joined.sum(axis=1))
         since = np.maximum.accumulate(np.where(present, 0, at + 1))
         ends = at[len(self._past) :][slice(None) if wanted is None else wanted]
         self._past, rows = joined[-length:], np.full((len(ends), width), np.nan, np.float32)

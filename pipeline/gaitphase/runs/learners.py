@@ -23,7 +23,7 @@ from gaitphase.training.trainers.mlp import MlpTrainer
 from gaitphase.training.trainers.own_keras import KerasTrainer
 from gaitphase.training.trainers.own_sklearn import SklearnTrainer
 
-TRAINERS: dict[type[LearnedDetector], tuple[type[Trainer], str]] = {
+TRAINERS: dict[type, tuple[type[Trainer], str]] = {
     Gru: (GruTrainer, ""),
     PcaGnb: (BayesTrainer, ""),
     Keras: (KerasTrainer, "build"),

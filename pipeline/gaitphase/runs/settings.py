@@ -149,7 +149,7 @@ def read_detectors(nodes: Any) -> dict[str, Detector]:
             raise GaitPhaseError(f"{key}: {kind.__name__} is no subclass of gaitphase.Detector")
         with blamed(f"{key}.channels failed"):
             names = [channel for side in ch.SIDES for channel in detector.channels(side)]
-        if unknown := [channel for channel in names if channel not in ch.CHANNELS] or ([] if names else [None]):
+        if unknown := [channel for channel in names if channel not in ch.CHANNELS] or ([] if names else [""]):
             raise GaitPhaseError(f"{key}: reads {unknown[0]!r}, which is no channel such as left_foot_gyr_y")
         parameters(detector)  # raises now if it could not be stored
         detectors[name] = detector

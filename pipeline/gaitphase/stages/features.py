@@ -29,7 +29,7 @@ def features(settings: Settings, run: RunFolder) -> None:
     index: dict[str, Any] = {"detectors": {}, "targets": {}, "skipped": {}, "gate": None}
     with run.writing("features", settings.config, reads=("prepare",)) as folder:
         for name, learner in settings.learners.items():
-            detector = _fitted_to(learner, prepared.recordings, training)
+            detector = fitted_to(learner, prepared.recordings, training)
             reason = why_skipped(detector, prepared.recordings)
             if not reason and not any(map(detector.labelled_sides, training)):
                 reason = "has no timed phase labels to learn from"
@@ -52,7 +52,7 @@ def features(settings: Settings, run: RunFolder) -> None:
         write_json(folder / "index.json", index)
 
 
-def _fitted_to(learner: Learner, recordings: Sequence[Recording], training: Sequence[Recording]) -> LearnedDetector:
+def fitted_to(learner: Learner, recordings: Sequence[Recording], training: Sequence[Recording]) -> LearnedDetector:
     """The detector at the data's rate, with each ``auto`` settled."""
     detector = replace(learner.detector, rate_hz=recordings[0].rate_hz)
     schemes = [labels.scheme for recording in training for labels in recording.reference.values()]

@@ -96,7 +96,9 @@ class Grid:
         rng, drawn = np.random.default_rng(seed), dict[Point, None]()
         for _ in range(100 * count):  # a narrow range of whole numbers may not have so many
             axes = self.axes.items()
-            drawn[Point({k: a.draw(rng) if isinstance(a, Range) else a[rng.integers(len(a))] for k, a in axes})] = None
+            drawn[
+                Point({k: a.draw(rng) if isinstance(a, Range) else a[int(rng.integers(len(a)))] for k, a in axes})
+            ] = None
             if len(drawn) == count:
                 break
         return list(drawn)

@@ -27,7 +27,7 @@ class Lite(Classifier):
     keras_file: bytes = field(default=b"", repr=False)
 
     @cached_property
-    def outputs(self) -> int:  # type: ignore[override]
+    def outputs(self) -> int:
         return int(self._interpreter().get_output_details()[0]["shape"][-1])
 
     @property

@@ -156,7 +156,7 @@ def _gate(results: Results) -> list[Block]:
 
 def _selection(results: Results) -> list[Block]:
     plots = [*charts.grid_plots(results), *charts.pca_plots(results)]
-    text = "Each candidate's score over the validation folds. A grid's labels are the two layer widths and batch size."
+    text = "Each candidate's score over the validation folds. A label such as 40-32 gives the layers' widths."
     return [text, Choice({plot.title: [plot] for plot in plots})] if plots else []
 
 

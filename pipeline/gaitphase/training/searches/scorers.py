@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,7 @@ def event_scorer(detector: LearnedDetector, recordings: Sequence[Recording], fol
                     piece = (samples[start:stop], swing[start:stop], counts)
                     gap = _gap(round(2 * TOLERANCE_S * rate_hz) + 1, samples.shape[1])
                     parts.setdefault(own.channels("left"), (own, []))[1].extend([piece, gap])
-        joined = ((own, *map(np.concatenate, zip(*pieces, strict=True))) for own, pieces in parts.values())
+        joined: Any = ((own, *map(np.concatenate, zip(*pieces, strict=True))) for own, pieces in parts.values())
         return [(own, x.astype(np.float32), PhaseTrack(CONTACT, y.astype(np.int8)), z) for own, x, y, z in joined]
 
     def score(point: Point, classifier: Classifier, fold: int, effort: float) -> float:

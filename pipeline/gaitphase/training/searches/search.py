@@ -81,7 +81,7 @@ def search(
             winners = dict.fromkeys(choosers, grid.draw(1, seed)[0])
         else:
             winners = strategy.choose(grid, choosers, work.measure, seed)
-        wanted = {() if chooser is None else (chooser,): [point] for chooser, point in winners.items()}
+        wanted: Wanted = {() if chooser is None else (chooser,): [point] for chooser, point in winners.items()}
         trained = {held_out: model for held_out, _, model in work.train(wanted, None)}
     if alone:
         for fold in range(folds):

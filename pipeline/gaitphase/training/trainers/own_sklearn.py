@@ -42,9 +42,7 @@ class SklearnTrainer(Trainer):
         with blamed(f"model.estimator cannot take {point}"):
             estimator.set_params(**clone(theirs, safe=False))
         if not hasattr(estimator, "predict_proba"):
-            raise GaitPhaseError(
-                f"{type(estimator).__name__} has no predict_proba; wrap it in CalibratedClassifierCV"
-            )
+            raise GaitPhaseError(f"{type(estimator).__name__} has no predict_proba; wrap it in CalibratedClassifierCV")
         ours = {key: value for key, value in point.items() if key in self.keys() and key not in theirs}
         return replace(self, estimator=estimator, **ours)
 
