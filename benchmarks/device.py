@@ -9,13 +9,14 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import boards
 import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.datasets.simulated import simulate
-from gaitphase.export import device
-from gaitphase.export.c.form import build, compiler
+from gaitphase.export.c.form import compiler
 from gaitphase.export.c.source import Module, modules, write_sources
+from gaitphase.export.obstacles import obstacle
 from gaitphase.export.replay import Replay
 from gaitphase.models.folder import load_model
 
@@ -32,26 +33,26 @@ def simulated_walk(rate_hz: float) -> Replay:
 def on_host(module: Module, sources: Path, replay: Replay) -> str:
     if not compiler():
         return "no C compiler"
-    program, raw = build([module], sources, sources, ["-O2"]), replay.raw(module.channels())
-    return f"{np.median([program.step_us(module, raw) for _ in range(REPEATS)]):.2f} µs a step on average, at -O2"
+    mean_us = boards.step_us(module, sources, replay.raw(module.channels()), REPEATS)
+    return f"{mean_us:.2f} µs a step on average, at -O2"
 
 
 def on_cortex_m4(module: Module, sources: Path, replay: Replay) -> str:
-    if not all(map(shutil.which, device.ARM_TOOLS)):
+    if not all(map(shutil.which, boards.ARM_TOOLS)):
         return "needs gcc-arm-none-eabi and libnewlib-arm-none-eabi"
-    size = device.cortex_m4_size(module, sources)
+    size = boards.cortex_m4_size(module, sources)
     return f"{size.flash_bytes} bytes of flash, {size.ram_bytes} of RAM without the stack"
 
 
 def on_uno(module: Module, sources: Path, replay: Replay) -> str:
     if module.is_gate:
         return "not meant for it"
-    if not all(map(shutil.which, device.AVR_TOOLS)):
+    if not all(map(shutil.which, boards.AVR_TOOLS)):
         return "needs gcc-avr, avr-libc and simavr"
     try:
         start = round(5 * module.rate_hz)
-        rows = slice(start, start + device.uno_rows(module, sources))
-        run = device.run_on_uno(module, sources, replay.raw(module.channels())[rows])
+        rows = slice(start, start + boards.uno_rows(module, sources))
+        run = boards.run_on_uno(module, sources, replay.raw(module.channels())[rows])
     except GaitPhaseError as error:
         return str(error)
     expected = module.method.stream(module.rate_hz).push(replay.calibrated(module.channels())[rows]).phases
@@ -63,6 +64,8 @@ def on_uno(module: Module, sources: Path, replay: Replay) -> str:
 
 def measure(folder: Path) -> Iterator[str]:
     model = load_model(folder)
+    if model.detector and (reason := obstacle("c", model.detector)):
+        yield f"  {model.detector.name} is not measured: {reason}"
     for module in modules(model):
         replay = simulated_walk(module.rate_hz)
         with tempfile.TemporaryDirectory() as scratch:

@@ -25,7 +25,7 @@ from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.export.bundle import describe_checks, export_model
 from gaitphase.export.c import form as c_form
-from gaitphase.export.keras_form import run_litert
+from gaitphase.export.litert.form import run_litert
 from gaitphase.export.onnx import detector as onnx_detector
 from gaitphase.export.replay import Replay
 from gaitphase.models.folder import load_model

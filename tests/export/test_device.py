@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import boards
 import numpy as np
 import pytest
 
@@ -12,7 +13,6 @@ from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.shoe_rules import ShoeRules
-from gaitphase.export import device
 from gaitphase.export.c.form import call
 from gaitphase.export.c.source import Module, write_sketch, write_sources
 from gaitphase.export.replay import Replay
@@ -32,47 +32,47 @@ def papers_lmis(front=FRONT, recordings=None):
 def assert_runs_on_uno(detector, recording, side, folder):
     module, replay = Module(detector, 100), Replay.of(recording)
     write_sources([module], replay.calibration, folder)
-    count = min(device.uno_rows(module, folder), len(replay.recording))
+    count = min(boards.uno_rows(module, folder), len(replay.recording))
     rows = slice((len(replay.recording) - count) // 2, (len(replay.recording) + count) // 2)  # around the dropout
     expected = detector.stream(100, side).push(replay.calibrated(detector.channels(side))[rows]).phases
     assert -1 in expected
     assert np.count_nonzero(np.diff(expected)) > 8
 
-    run = device.run_on_uno(module, folder, replay.raw(detector.channels(side))[rows], side)
+    run = boards.run_on_uno(module, folder, replay.raw(detector.channels(side))[rows], side)
     np.testing.assert_array_equal(run.phases, expected)
     assert run.size.ram_bytes < 2048
     assert run.size.flash_bytes < 32768
     assert 0 < run.step_ms.max() < 10  # simulated cycles, which do not depend on this machine
 
 
-@needs(*device.AVR_TOOLS)
+@needs(*boards.AVR_TOOLS)
 @pytest.mark.parametrize("make", [papers_lmis, Fuzzy, lambda: ShoeRules(forefoot="meta1")])
 def test_an_uno_gives_the_same_phases(make, tmp_path):
     assert_runs_on_uno(make(), walk(), "right", tmp_path)
 
 
-@needs(*device.AVR_TOOLS)
+@needs(*boards.AVR_TOOLS)
 def test_an_uno_gives_the_same_phases_on_a_real_walk(shared, tmp_path):
     first, *others = moticon.load(source=str(shared / "data" / "moticon.zip"))
     assert_runs_on_uno(papers_lmis(Lmis().suited_to(first.channels).front, others), first, "left", tmp_path)
 
 
-@needs(*device.AVR_TOOLS)
+@needs(*boards.AVR_TOOLS)
 def test_mlp_is_refused_on_an_uno(tmp_path):
     module = Module(fitted(Mlp(), steps=0), 100)
     write_sources([module], Replay.of(walk()).calibration, tmp_path)
     with pytest.raises(GaitPhaseError, match="mlp does not fit an ATmega328P"):
-        device.uno_rows(module, tmp_path)
+        boards.uno_rows(module, tmp_path)
 
 
-@needs(*device.ARM_TOOLS)
+@needs(*boards.ARM_TOOLS)
 def test_mlp_and_the_gate_link_for_a_cortex_m4(tmp_path):
     mlp, gate = Module(fitted(Mlp(), hidden=(64, 32), steps=0), 100), Module(fitted_gate(), 100)
     write_sources([mlp, gate], Replay.of(walk()).calibration, tmp_path)
-    size = device.cortex_m4_size(mlp, tmp_path)
+    size = boards.cortex_m4_size(mlp, tmp_path)
     assert 0 < size.flash_bytes - mlp.method.network.size_bytes < 10_000
     assert size.ram_bytes < 4 * 6 * mlp.method.features.history(100) + 512  # so the weights stay in flash
-    assert device.cortex_m4_size(gate, tmp_path).ram_bytes < 4 * 12 * 256 + 512
+    assert boards.cortex_m4_size(gate, tmp_path).ram_bytes < 4 * 12 * 256 + 512
 
 
 @needs("gcc", "g++")

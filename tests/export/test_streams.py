@@ -21,8 +21,8 @@ from gaitphase.export.c.form import STRICT, build, call, compiler
 from gaitphase.export.c.source import Module, write_sources
 from gaitphase.export.checks import verify, verify_detector, verify_gate
 from gaitphase.export.onnx.detector import detector_graph
-from gaitphase.export.onnx.form import run_graph
 from gaitphase.export.onnx.gate import gate_graph
+from gaitphase.export.onnx.running import run_graph
 from gaitphase.export.replay import Replay
 from gaitphase.export.standalone import calibration_to_c
 from gaitphase.features.windowed import WindowFeatures

@@ -14,7 +14,8 @@ from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.export.c.form import export_c
 from gaitphase.export.card import write_card
 from gaitphase.export.checks import Check, describe_checks
-from gaitphase.export.keras_form import export_keras, export_litert
+from gaitphase.export.keras_form import export_keras
+from gaitphase.export.litert.form import export_litert
 from gaitphase.export.mlflow_form import export_mlflow
 from gaitphase.export.onnx.form import export_onnx
 from gaitphase.export.replay import Replay
@@ -63,7 +64,9 @@ def _check_model(model: Model) -> None:
     if isinstance(detector, LearnedDetector) and detector.rate_hz != model.rate_hz:
         raise GaitPhaseError(f"{detector.name} works at {detector.rate_hz:g} Hz, and the model at {model.rate_hz:g} Hz")
     for name, array in trained_arrays(model).items():
-        if array.dtype.kind == "f" and name != "gate.variances" and not np.isfinite(array).all():
+        if name.endswith(".variances"):  # infinite for a class that had no examples
+            array = array[array != np.inf]
+        if array.dtype.kind == "f" and not np.isfinite(array).all():
             raise GaitPhaseError(f"training diverged: {name} is not finite; try a lower learning rate")
 
 

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from gaitphase.core.files import write_text
+from gaitphase.detectors.classifiers.recurrent import Recurrent
 from gaitphase.evaluation.coverage import describe_coverage
 from gaitphase.evaluation.references import CIRCULAR
 from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
+from gaitphase.export.c.form import EXTRA
 from gaitphase.export.checks import describe_checks
 from gaitphase.export.templating import render
 from gaitphase.models.folder import describe
@@ -34,12 +36,18 @@ def write_card(model: Model, folder: Path, checks: Mapping[str, Any]) -> None:
     row = scores.get("detector") or {}
     remarks = [*scores.get("reference_caveats", ()), describe_coverage(row, scores.get("unscored_activities", ()))]
     remarks += [f"These scores are circular: it reads {what}." for column, what in CIRCULAR.items() if row.get(column)]
-    parts = ([model.detector.name] if model.detector else []) + (["activity gate"] if model.gate else [])
+    parts = ([str(model.detector.name)] if model.detector else []) + (["activity gate"] if model.gate else [])
+    in_c = [check for check in checks["forms"] if check["form"] == "c" and check["status"] != "not_applicable"]
     text = render(
         "README.md",
         title=" and ".join(parts),
         manifest=manifest,
         gate=model.gate,
+        recurrent=isinstance(getattr(model.detector, "network", None), Recurrent),
+        graphs=[path.name for path in sorted(folder.glob("onnx/*.onnx"))],
+        lite_files=[path.name for path in sorted(folder.glob("litert/*"))],
+        own_modules=[check["part"] for check in in_c if check.get("note") != EXTRA],
+        extra_modules=[check["part"] for check in in_c if check.get("note") == EXTRA],
         data=manifest["training_data"],
         scores=scores,
         remarks=[remark for remark in remarks if remark],
@@ -56,7 +64,8 @@ def _figures(row: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, str]
     known = {key: f"{value:.3f}" for key, value in row.items() if isinstance(value, Real) and math.isfinite(value)}
     figures = {}
     for key in (key for key in names if key in known):
-        interval = f" (95 % interval {known[f'{key}_lo']} to {known[f'{key}_hi']})" if f"{key}_lo" in known else ""
+        low, high = known.get(f"{key}_lo"), known.get(f"{key}_hi")
+        interval = f" (95 % interval {low} to {high})" if low and high else ""
         parts = {"without turns": OUTSIDE_TURNS + key, "inside turns": IN_TURNS + key}
         turns = "".join(f"; {part} {known[column]}" for part, column in parts.items() if column in known)
         figures[names[key]] = known[key] + interval + turns

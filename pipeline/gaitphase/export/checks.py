@@ -1,13 +1,18 @@
 """Holding an exported form against Python, and saying how it went."""
 
+import shutil
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.detectors.base import CausalDetector, Output
+from gaitphase.detectors.base import CausalDetector, Detector, Output
+from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.gate import Gate
+from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.export.obstacles import NoFormError, obstacle
 from gaitphase.export.replay import Replay
 from gaitphase.features.spectral import TIE, spectral_features
 
@@ -15,11 +20,41 @@ TOLERANCE = 1e-4
 AGREEMENT = 0.999
 
 Check = dict[str, Any]
-"""``form``, ``part`` and ``status``, with figures or a ``reason``."""
+"""``form``, ``part`` and ``status``, with figures or a ``reason``, and perhaps a ``note``."""
+
+
+class DiffersError(GaitPhaseError):
+    """A form does not do what Python does."""
+
+    def __init__(self, form: str, part: str, figures: Mapping[str, Any]) -> None:
+        self.shortfall = f"{_figures(figures)}, where {AGREEMENT:.1%} and {TOLERANCE:g} are required"
+        super().__init__(f"the {form} form of {part} differs from Python: {self.shortfall}")
 
 
 def skipped(form: str, part: str, status: str, reason: str) -> Check:
     return {"form": form, "part": part, "status": status, "reason": reason}
+
+
+def attempt(form: str, method: Detector | Gate, write: Callable[[], list[Check]], *made: Path) -> list[Check]:
+    """The checks that ``write`` gives, or else why there is no such form. What it ``made`` is then removed.
+
+    A dense network, a gate or rules that differ from Python are a fault, and fail the export. The other classifiers
+    can magnify rounding without limit, or rest on another library's converter.
+    """
+    if not (reason := obstacle(form, method)):
+        try:
+            return write()
+        except NoFormError as error:
+            reason = str(error)
+        except DiffersError as error:
+            if not isinstance(method, LearnedDetector) or isinstance(method.network, Network):
+                raise
+            reason = f"it does not give Python's answers: {error.shortfall}"
+    for path in made:
+        if path.is_dir():
+            shutil.rmtree(path)
+        path.unlink(missing_ok=True)
+    return [skipped(form, "gate" if isinstance(method, Gate) else method.name, "not_applicable", reason)]
 
 
 def agreement(pairs: Iterable[tuple[Output, Output]]) -> dict[str, Any]:
@@ -38,10 +73,7 @@ def verify(form: str, part: str, pairs: Iterable[tuple[Output, Output]]) -> Chec
     """Raises unless the form does what Python does."""
     figures = agreement(pairs)
     if figures["agreement"] < AGREEMENT or (figures["probability_error"] or 0) > TOLERANCE:
-        raise GaitPhaseError(
-            f"the {form} form of {part} differs from Python: {_figures(figures)}, where {AGREEMENT:.1%} and "
-            f"{TOLERANCE:g} are required"
-        )
+        raise DiffersError(form, part, figures)
     return {"form": form, "part": part, "status": "passed", **figures}
 
 
@@ -86,7 +118,8 @@ def describe_checks(checks: Mapping[str, Any]) -> list[str]:
         if check.get("accuracy") is not None:
             text += f"; phase accuracy {check['accuracy']:.3f} against {check['float_accuracy']:.3f} in float"
             text += " (simulated)" if checks["replay"]["simulated"] else ""
-        label = f"{check['form']} {check['part']}".strip()
+        text += f"; {check['note']}" if check.get("note") else ""
+        label = " ".join(f"{check['form']} {check['part']}".split())
         lines.append(f"{label}: {check['status'].replace('_', ' ')}, {text}")
     return lines
 

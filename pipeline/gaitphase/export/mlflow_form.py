@@ -17,20 +17,26 @@ import yaml
 
 from gaitphase.core import channels as ch
 from gaitphase.detectors.base import Output
+from gaitphase.detectors.classifiers.estimator import Estimator
+from gaitphase.detectors.classifiers.lite import Lite
 from gaitphase.export.checks import Check, skipped, verify
 from gaitphase.export.replay import Replay
 from gaitphase.export.templating import HERE
-from gaitphase.models.folder import MANIFEST, save_model
+from gaitphase.models.folder import MANIFEST, code_of, save_model
 from gaitphase.models.model import Model
 from gaitphase.models.table import output_columns
 from gaitphase.training.framework import quiet
 
 REQUIREMENTS = ("mlflow", "numba", "numpy", "pandas", "scipy")
+_ALSO_REQUIRED: dict[type, tuple[str, ...]] = {Lite: ("ai-edge-litert",), Estimator: ("scikit-learn", "skops")}
 
 
 def export_mlflow(model: Model, folder: Path, replay: Replay) -> list[Check]:
     if not output_columns(model):
         return [skipped("mlflow", "", "not_applicable", "the model has neither a detector nor a gate")]
+    if names := code_of(model):
+        reason = f"it needs its maker's own code, {', '.join(names)}, which an MLflow model would not carry"
+        return [skipped("mlflow", "", "not_applicable", reason)]
     with _contained() as mlflow, tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         save_model(model, scratch / "model")
@@ -41,12 +47,18 @@ def export_mlflow(model: Model, folder: Path, replay: Replay) -> list[Check]:
             artifacts={"model": str(scratch / "model")},
             code_paths=[str(scratch / "gaitphase")],
             signature=_signature(model),
-            pip_requirements=[f"{package}=={version(package)}" for package in REQUIREMENTS],
+            pip_requirements=[f"{package}=={version(package)}" for package in requirements(model)],
         )
         _make_portable(scratch / "mlflow")
         # Loading leaves bytecode behind, so the folder gets its copy first.
         shutil.copytree(scratch / "mlflow", folder / "mlflow", ignore=shutil.ignore_patterns("__pycache__"))
         return [_verify(mlflow.pyfunc.load_model(str(scratch / "mlflow")), model, replay)]
+
+
+def requirements(model: Model) -> list[str]:
+    """The distributions that loading and running this model import."""
+    classifiers = (getattr(model.detector, "network", None), model.gate and model.gate.classifier)
+    return sorted({*REQUIREMENTS, *(name for own in classifiers for name in _ALSO_REQUIRED.get(type(own), ()))})
 
 
 @contextmanager

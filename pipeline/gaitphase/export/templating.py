@@ -8,11 +8,14 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from gaitphase.detectors.classifiers.network import LEAK, SELU_ALPHA, SELU_SCALE
+from gaitphase.export.layout import gaussian_terms
+
 HERE = Path(__file__).parent
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(f"{template}.j2").render(values)
+    return environment().get_template(f"{template}.j2").render(values)
 
 
 def copy_script(name: str, folder: Path) -> None:
@@ -43,14 +46,21 @@ def _markdown(text: Any) -> str:
     return re.sub(r"[\\`*\[\]<>|&]", r"\\\g<0>", " ".join(str(text).split()))
 
 
+def _code(text: Any) -> str:
+    """A Markdown code span that nothing in the text can end."""
+    return "`" + " ".join(str(text).replace("`", "'").split()) + "`"
+
+
 @cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(HERE / "templates"),
+def environment(folder: Path = HERE / "templates") -> jinja2.Environment:
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(folder),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"number": _number, "initialiser": _initialiser, "string": _string, "markdown": _markdown}
-    return environment
+    made.filters |= {"number": _number, "initialiser": _initialiser, "string": _string}
+    made.filters |= {"markdown": _markdown, "code": _code}
+    made.globals |= {"gaussian_terms": gaussian_terms, "SELU_SCALE": SELU_SCALE, "SELU_ALPHA": SELU_ALPHA, "LEAK": LEAK}
+    return made

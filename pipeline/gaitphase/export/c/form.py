@@ -14,36 +14,45 @@ import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_text
-from gaitphase.detectors.base import Output
+from gaitphase.detectors.base import Detector, Output
 from gaitphase.detectors.gate import Gate
-from gaitphase.export.c.source import DETECTORS, Module, modules, write_sketch, write_sources
-from gaitphase.export.checks import Check, skipped, verify_detector, verify_gate
+from gaitphase.export.c.source import Module, modules, write_sketch, write_sources
+from gaitphase.export.checks import Check, attempt, skipped, verify_detector, verify_gate
 from gaitphase.export.replay import Replay
 from gaitphase.export.templating import render
 from gaitphase.models.model import Model
 
 STRICT = ("-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic")
+EXTRA = "standard rules, not this model"
 
 
 def export_c(model: Model, folder: Path, replay: Replay) -> list[Check]:
-    parts = modules(model, replay.recording.channels)
-    write_sources(parts, replay.calibration, folder / "c")
-    write_sketch(parts[0], folder / "arduino")
-    checks = []
-    if model.detector and not isinstance(model.detector, DETECTORS):
-        checks.append(skipped("c", model.detector.name, "not_applicable", "this detector has no C form"))
-    if not compiler():
-        reason = "no C compiler was found (cc, gcc, clang or $CC), so C went unchecked"
-        return checks + [skipped("c", module.name, "unchecked", reason) for module in parts]
+    """The model's own modules, and the standard rules beside them. Only the model's own detector gets a sketch."""
+    parts, sources = modules(model, replay.recording.channels), folder / "c"
+    write_sources(parts, replay.calibration, sources)
     with tempfile.TemporaryDirectory() as scratch:
-        program = build(parts, folder / "c", Path(scratch), ["-O1"])
-        for module in parts:
-            run = partial(program.run, module)
-            if isinstance(module.method, Gate):
-                checks.append(verify_gate("c", module.method, replay, run))
-            else:
-                checks.append(verify_detector("c", module.method, replay, run))
-    return checks
+        program = build(parts, sources, Path(scratch), ["-O1"]) if compiler() else None
+
+        def own(method: Detector | Gate) -> list[Check]:
+            found = [part for part in parts if part.method is method]
+            files = [sources / f"{part.prefix}.{kind}" for part in found for kind in "ch"]
+            return attempt("c", method, lambda: [_verify(found[0], program, replay)], *files)
+
+        checks = own(model.detector) if model.detector else []
+        if checks and checks[0]["status"] != "not_applicable":
+            write_sketch(parts[0], folder / "arduino")
+        extras = [part for part in parts if part.method is not model.detector and not part.is_gate]
+        checks += [_verify(part, program, replay) | {"note": EXTRA} for part in extras]
+        return checks + (own(model.gate) if model.gate else [])
+
+
+def _verify(module: Module, program: "Program | None", replay: Replay) -> Check:
+    if program is None:
+        reason = "no C compiler was found (cc, gcc, clang or $CC), so C went unchecked"
+        return skipped("c", module.name, "unchecked", reason)
+    if isinstance(module.method, Gate):
+        return verify_gate("c", module.method, replay, partial(program.run, module))
+    return verify_detector("c", module.method, replay, partial(program.run, module))
 
 
 def compiler() -> list[str]:
@@ -70,17 +79,10 @@ class Program:
 
     def run(self, module: Module, raw: np.ndarray, side: str = "left", wearer: bool = True) -> Output:
         """Without ``wearer``, ``init`` gets no calibration."""
-        answer = self._call(module, raw, side, wearer).stdout
+        command = [str(self.path), module.name, side, "wearer" if wearer else "none"]
+        answer = call(command, np.ascontiguousarray(raw, np.float32).tobytes()).stdout
         rows = np.frombuffer(answer, np.float32).reshape(len(raw), 1 + module.scored * len(module.labels))
         return Output(rows[:, 0].astype(np.int8), rows[:, 1:] if module.scored else None)
-
-    def step_us(self, module: Module, raw: np.ndarray) -> float:
-        """The mean processor time of a step."""
-        return 1e6 * float(self._call(module, raw, "left", True).stderr) / len(raw)
-
-    def _call(self, module: Module, raw: np.ndarray, side: str, wearer: bool) -> subprocess.CompletedProcess[bytes]:
-        command = [str(self.path), module.name, side, "wearer" if wearer else "none"]
-        return call(command, np.ascontiguousarray(raw, np.float32).tobytes())
 
 
 def build(parts: list[Module], sources: Path, scratch: Path, flags: Sequence[str]) -> Program:

@@ -11,22 +11,18 @@ from gaitphase.core import channels as ch
 from gaitphase.core.files import write_text
 from gaitphase.detectors import fuzzy, mlp
 from gaitphase.detectors.base import CausalDetector
-from gaitphase.detectors.classifiers.bayes import Bayes
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.parts import rollover
 from gaitphase.detectors.parts.unloading import LIFT_SHARE, fading
 from gaitphase.detectors.shoe_rules import ShoeRules
-from gaitphase.export.layout import LIMIT, gaussian_terms, raw_channels
+from gaitphase.export.layout import LIMIT, memory_size, raw_channels
+from gaitphase.export.obstacles import obstacle
 from gaitphase.export.standalone.calibration_to_c import FORCES, SENSORS, header
 from gaitphase.export.templating import copy_script, render
 from gaitphase.features import sequence, spectral
 from gaitphase.models.model import Model
 from gaitphase.signals.calibration import Calibration
-
-DETECTORS = (mlp.Mlp, Lmis, ShoeRules, fuzzy.Fuzzy)
-"""Those that have a C form."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +39,10 @@ class Module:
     @property
     def name(self) -> str:
         return "gate" if isinstance(self.method, Gate) else self.method.name
+
+    @property
+    def template(self) -> str:
+        return "mlp" if isinstance(self.method, mlp.Mlp) else self.name
 
     @property
     def prefix(self) -> str:
@@ -72,10 +72,11 @@ class Module:
 
 def modules(model: Model, available: Collection[str] = ()) -> list[Module]:
     """The model's own detector first, if it has a C form. The ``available`` channels choose a forefoot sensor."""
-    own = [model.detector] if isinstance(model.detector, DETECTORS) else []
-    rules = [d for d in (fuzzy.Fuzzy(), ShoeRules().suited_to(available)) if not isinstance(model.detector, type(d))]
-    gates = [Module(model.gate, model.gate.rate_hz)] if model.gate else []
-    return [Module(detector, model.rate_hz) for detector in (*own, *rules)] + gates
+    detector = model.detector
+    own = [detector] if isinstance(detector, CausalDetector) and not obstacle("c", detector) else []
+    rules = [d for d in (fuzzy.Fuzzy(), ShoeRules().suited_to(available)) if type(d) not in map(type, own)]
+    gates = [Module(model.gate, model.gate.rate_hz)] if model.gate and not obstacle("c", model.gate) else []
+    return [Module(method, model.rate_hz) for method in (*own, *rules)] + gates
 
 
 def write_sources(parts: list[Module], calibration: Calibration, folder: Path) -> None:
@@ -85,7 +86,7 @@ def write_sources(parts: list[Module], calibration: Calibration, folder: Path) -
     for module in parts:
         values = {"m": module, "d": module.method, "P": module.prefix.upper(), **_constants(module)}
         write_text(folder / f"{module.prefix}.h", render("module.h", **values))
-        write_text(folder / f"{module.prefix}.c", render(f"{module.name}.c", **values))
+        write_text(folder / f"{module.prefix}.c", render(f"{module.template}.c", **values))
 
 
 def write_sketch(module: Module, folder: Path) -> None:
@@ -104,6 +105,7 @@ def _constants(module: Module) -> dict[str, Any]:
             "history": method.features.history(rate_hz),
             "windows": method.features.windows(rate_hz).tolist(),
             "lags": method.features.lags(rate_hz).tolist(),
+            "memory": memory_size(method.trained_network),
             "floor": mlp.FLOOR,
         }
     shares = {"touch": rollover.TOUCH, "push": rollover.PUSH, "stance_pct": rollover.STANCE_PCT}
@@ -121,5 +123,4 @@ def _constants(module: Module) -> dict[str, Any]:
         "digits": sequence.DIGITS,
         "quiet": spectral.QUIET,
         "peak_tie": spectral.TIE,
-        "gaussians": gaussian_terms(method.classifier) if isinstance(method.classifier, Bayes) else None,
     }

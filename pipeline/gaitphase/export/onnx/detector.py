@@ -1,6 +1,7 @@
 """One step of a learned detector as an ONNX graph.
 
-The state is one vector: the phase plus one (so that zeros are a fresh state), the decoder's memory, and past samples.
+The state is one vector: the phase plus one (so that zeros are a fresh state), the decoder's memory, past samples,
+and a recurrent network's state.
 """
 
 import json
@@ -8,11 +9,16 @@ import json
 import numpy as np
 
 from gaitphase.core import channels as ch
+from gaitphase.detectors.classifiers.recurrent import Recurrent
 from gaitphase.detectors.lmis import Lmis, loads_agree, may_follow
 from gaitphase.detectors.mlp import FLOOR, Mlp
-from gaitphase.export.layout import raw_channels
+from gaitphase.export.layout import memory_size, raw_channels
+from gaitphase.export.onnx.classifiers import classify, recur
 from gaitphase.export.onnx.graph import Graph, Value
-from gaitphase.export.onnx.parts import calibrate, finish, forward
+from gaitphase.export.onnx.parts import calibrate, finish
+
+FEATURES = "features"
+"""The name of the value that the classifier takes."""
 
 Decoded = tuple[Value, Value, list[Value]]
 """Scores, the phase, and the decoder's next memory."""
@@ -22,20 +28,26 @@ def detector_graph(detector: Mlp | Lmis) -> bytes:
     graph, names = Graph(), detector.channels("left")
     inputs, history = len(detector.inputs("left")), detector.features.history(detector.rate_hz)
     head = 1 + detector.classes + (1 if isinstance(detector, Mlp) else 4)
-    size = head + history * inputs
+    network, tail = detector.trained_network, head + history * inputs
+    size = tail + memory_size(network)
 
     row, usable = calibrate(graph.input("sample", [len(raw_channels(names))]), names)
     row = row * (graph.input("side", [], np.int64).cast(np.float32) > 0).choose(detector.signs("right"), 1)
     state = graph.input("state", [size])
     phase, newest = state[0] - 1, row[:inputs].reshape(1, inputs)
-    before = (phase < 0).choose(newest, state[head:].reshape(history, inputs))
+    before = (phase < 0).choose(newest, state[head:tail].reshape(history, inputs))
     past = graph.op("Concat", newest, before, axis=0)[:history]
-    probabilities = forward(detector.trained_network, _features(detector, past))
+    features = graph.named(FEATURES, _features(detector, past))
+    if isinstance(network, Recurrent):
+        probabilities, hidden = recur(network, features, state[tail:])
+    else:
+        probabilities, hidden = classify(network, features), []
     if isinstance(detector, Mlp):
         scores, phase, memory = _markov(detector, probabilities, phase, state[1:head])
     else:
         scores, phase, memory = _rule_filter(detector, probabilities, phase, state[1:head], row)
-    finish(usable, scores, len(detector.scheme), "phase", phase, graph.join([phase + 1, *memory, past]), size)
+    state = graph.join([phase + 1, *memory, past, *hidden])
+    finish(usable, scores, len(detector.scheme), "phase", phase, state, size)
 
     channels = {side: raw_channels(detector.channels(side)) for side in ch.SIDES}
     about = {"rate_hz": detector.rate_hz, "channels": channels, "names": detector.scheme.phases}

@@ -3,41 +3,57 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from gaitphase.detectors.base import Output
+from gaitphase.detectors.base import Detector
+from gaitphase.detectors.classifiers.estimator import Estimator
+from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
-from gaitphase.export.checks import Check, skipped, verify_detector, verify_gate
+from gaitphase.export.checks import Check, attempt, verify_detector, verify_gate
+from gaitphase.export.obstacles import foreign
+from gaitphase.export.onnx.running import run_graph
 from gaitphase.export.replay import Replay
 from gaitphase.export.templating import copy_script
 from gaitphase.models.model import Model
-from gaitphase.signals.calibration import Calibration
+from gaitphase.training.framework import quiet
 
 
 def export_onnx(model: Model, folder: Path, replay: Replay) -> list[Check]:
-    from gaitphase.export.onnx.detector import detector_graph
-    from gaitphase.export.onnx.gate import gate_graph
-
-    def written(name: str, graph: bytes) -> partial[Output]:
-        (folder / "onnx").mkdir(exist_ok=True)
-        copy_script("run_onnx.py", folder / "onnx")
-        (folder / "onnx" / name).write_bytes(graph)
-        return partial(run_graph, folder / "onnx" / name, replay.calibration)
-
     checks = []
-    if isinstance(detector := model.detector, Mlp | Lmis):
-        checks.append(verify_detector("onnx", detector, replay, written("detector.onnx", detector_graph(detector))))
-    elif detector:
-        checks.append(skipped("onnx", detector.name, "not_applicable", "this detector has no network"))
+    if model.detector:
+        checks += attempt("onnx", model.detector, partial(_detector, model.detector, folder / "onnx", replay))
     if model.gate:
-        checks.append(verify_gate("onnx", model.gate, replay, written("gate.onnx", gate_graph(model.gate))))
+        checks += attempt("onnx", model.gate, partial(_gate, model.gate, folder / "onnx", replay))
     return checks
 
 
-def run_graph(path: Path, calibration: Calibration, raw: np.ndarray, side: str = "left") -> Output:
-    """Raw rows through the script that ships with the graph."""
-    from gaitphase.export.standalone.run_onnx import Runner
+def _detector(detector: Detector, folder: Path, replay: Replay) -> list[Check]:
+    from gaitphase.export.onnx.detector import detector_graph
+    from gaitphase.export.onnx.estimator_check import verify_estimator
 
-    answers, scores = zip(*map(Runner(path, calibration.to_dict(), side).step, raw), strict=True)
-    return Output(np.array(answers), np.array(scores))
+    assert isinstance(detector, Mlp | Lmis)
+    if isinstance(network := detector.trained_network, Estimator):
+        with quiet():
+            with foreign(network, f"skl2onnx cannot convert this {type(network.estimator).__name__}"):
+                graph = detector_graph(detector)
+            with foreign(network, "onnxruntime cannot run what skl2onnx made of it"):
+                check = verify_estimator(detector, graph, replay)
+    else:
+        graph = detector_graph(detector)
+        check = verify_detector("onnx", detector, replay, partial(run_graph, graph, replay.calibration))
+    _write(folder / "detector.onnx", graph)
+    return [check]
+
+
+def _gate(gate: Gate, folder: Path, replay: Replay) -> list[Check]:
+    from gaitphase.export.onnx.gate import gate_graph
+
+    graph = gate_graph(gate)
+    check = verify_gate("onnx", gate, replay, partial(run_graph, graph, replay.calibration))
+    _write(folder / "gate.onnx", graph)
+    return [check]
+
+
+def _write(path: Path, graph: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    copy_script("run_onnx.py", path.parent)
+    path.write_bytes(graph)

@@ -9,11 +9,11 @@ import json
 import numpy as np
 
 from gaitphase.detectors import fuzzy
-from gaitphase.detectors.classifiers.bayes import Bayes
 from gaitphase.detectors.gate import Gate
-from gaitphase.export.layout import LIMIT, gaussian_terms, raw_channels
+from gaitphase.export.layout import LIMIT, raw_channels
+from gaitphase.export.onnx.classifiers import classify
 from gaitphase.export.onnx.graph import Graph, Value
-from gaitphase.export.onnx.parts import calibrate, finish, forward
+from gaitphase.export.onnx.parts import calibrate, finish
 from gaitphase.features import sequence, spectral
 
 STATE = 2 + len(fuzzy.SITES)
@@ -31,9 +31,8 @@ def gate_graph(gate: Gate) -> bytes:
         unseen = forces.apply("Slice", start, graph.integers([2**31]))
         state = graph.op("Scan", state, unseen, body=_sequence_step(graph, gate).proto("phases"), num_scan_inputs=1)
         features = graph.join([features, state[1]])
-    classifier = gate.classifier
-    scores = _bayes(classifier, features) if isinstance(classifier, Bayes) else forward(classifier, features)
-    finish(usable, scores, classifier.outputs, "activity", scores.argmax(), state, STATE)
+    scores = classify(gate.classifier, features)
+    finish(usable, scores, gate.classifier.outputs, "activity", scores.argmax(), state, STATE)
     about = {"rate_hz": gate.rate_hz, "channels": channels, "names": list(gate.activities)}
     return graph.serialised("gate", {"gaitphase": json.dumps(about | {"window": gate.window, "hop": gate.hop})})
 
@@ -68,12 +67,3 @@ def _sequence_step(outer: Graph, gate: Gate) -> Graph:
     code = phase.equals(before).choose(code, code.apply("Mod", 10 ** (sequence.DIGITS - 1), fmod=1) * 10 + phase + 1)
     graph.output("after", graph.join([phase + 1, code, loads]), [STATE])
     return graph
-
-
-def _bayes(bayes: Bayes, features: Value) -> Value:
-    """Large log-likelihoods are subtracted here, which takes double precision."""
-    arrays = (bayes.offset, bayes.projection, bayes.means, *gaussian_terms(bayes))
-    offset, projection, means, weights, levels = (features.graph.constant(array, np.float64) for array in arrays)
-    distance = (features.cast(np.float64) - offset) @ projection - means
-    likelihood = levels - (weights * distance * distance).reduce("Sum", 1)
-    return (likelihood - likelihood.reduce("Max")).cast(np.float32).apply("Softmax")

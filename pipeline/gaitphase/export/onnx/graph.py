@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from onnx import checker, helper, numpy_helper
+from onnx import checker, compose, helper, numpy_helper
 
-OPSET, IR_VERSION = 17, 8
+OPSET, ML_OPSET, IR_VERSION = 17, 3, 8
 """Old enough for runtimes on phones and boards."""
 
 Shape = Sequence[int | str]
@@ -23,14 +23,27 @@ class Graph:
         self._inputs: list[Any] = []
         self._outputs: list[Any] = []
         self._constants: list[Any] = []
+        self._opsets = {"": OPSET}
 
     def input(self, name: str, shape: Shape, dtype: type = np.float32) -> "Value":
         self._inputs.append(_declared(name, shape, dtype))
         return Value(self, name)
 
     def output(self, name: str, value: "Value", shape: Shape, dtype: type = np.float32) -> None:
+        self._outputs.append(_declared(self.named(name, value).name, shape, dtype))
+
+    def named(self, name: str, value: "Value") -> "Value":
         self._nodes.append(helper.make_node("Identity", [value.name], [name]))
-        self._outputs.append(_declared(name, shape, dtype))
+        return Value(self, name)
+
+    def embed(self, model: Any, value: "Value") -> list["Value"]:
+        """The outputs of a whole model that has one input."""
+        inner = compose.add_prefix_graph(model.graph, f"embedded_{next(self.names)}_")
+        self.named(inner.input[0].name, value)
+        self._nodes += inner.node
+        self._constants += inner.initializer
+        self._opsets = {opset.domain: opset.version for opset in model.opset_import} | self._opsets
+        return [Value(self, output.name) for output in inner.output]
 
     def constant(self, value: Any, dtype: type = np.float32) -> "Value":
         self._constants.append(numpy_helper.from_array(np.array(value, dtype), f"constant_{next(self.names)}"))
@@ -53,7 +66,7 @@ class Graph:
         return helper.make_graph(self._nodes, name, self._inputs, self._outputs, self._constants)
 
     def serialised(self, name: str, metadata: Mapping[str, str]) -> bytes:
-        opsets = [helper.make_opsetid("", OPSET)]
+        opsets = [helper.make_opsetid(*opset) for opset in sorted(self._opsets.items())]
         model = helper.make_model(
             self.proto(name), opset_imports=opsets, ir_version=IR_VERSION, producer_name="gaitphase"
         )

@@ -1,4 +1,4 @@
-"""The start, the network and the end that the detector's graph and the gate's have in common."""
+"""The start and the end that the detector's graph and the gate's have in common."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import UNKNOWN
-from gaitphase.detectors.classifiers.network import Network
 from gaitphase.export.layout import LIMIT, raw_channels
 from gaitphase.export.onnx.graph import Value
 
@@ -19,14 +18,6 @@ def calibrate(raw: Value, names: Sequence[str]) -> tuple[Value, Value]:
     usable = (rows.apply("Abs") <= LIMIT).all()
     rows = usable.choose(rows, 0).at_least([0 if ch.is_force(name) else -LIMIT for name in readings])
     return rows.columns([readings.index(name) for name in names]), usable
-
-
-def forward(network: Network, features: Value) -> Value:
-    layer = ((features - network.offset) * network.scale).reshape(1, -1)
-    activations = [network.activation.capitalize()] * 2 + ["Softmax"]
-    for kernel, bias, activation in zip(network.weights[::2], network.weights[1::2], activations, strict=True):
-        layer = (layer @ kernel + bias).apply(activation)
-    return layer.reshape(-1)
 
 
 def finish(usable: Value, scores: Value, classes: int, name: str, answer: Value, state: Value, size: int) -> None:

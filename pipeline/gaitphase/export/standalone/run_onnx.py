@@ -21,10 +21,15 @@ import onnxruntime
 class Runner:
     """One graph for one wearer. Without a ``calibration``, samples must be aligned and scaled already."""
 
-    def __init__(self, path: str | Path, calibration: dict[str, Any] | None = None, side: str = "left") -> None:
+    def __init__(
+        self, graph: str | Path | bytes, calibration: dict[str, Any] | None = None, side: str = "left"
+    ) -> None:
+        if side not in ("left", "right"):
+            raise ValueError(f"unknown side {side!r}: choose left or right")
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads, options.log_severity_level = 1, 3
-        self._session = onnxruntime.InferenceSession(Path(path).read_bytes(), options, ["CPUExecutionProvider"])
+        content = graph if isinstance(graph, bytes) else Path(graph).read_bytes()
+        self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
         self.about = json.loads(self._session.get_modelmeta().custom_metadata_map["gaitphase"])
         self._is_gate = "window" in self.about
         self.channels = self.about["channels"] if self._is_gate else self.about["channels"][side]
@@ -75,7 +80,7 @@ def read_samples(path: Path, channels: list[str], rate_hz: float) -> np.ndarray:
     if missing := [name for name in channels if name not in header]:
         raise ValueError(f"{path}: lacks the channels {', '.join(missing)}")
     if "time_s" in header and len(rows) > 1:
-        step_s = np.median(np.diff([float(row["time_s"] or "nan") for row in rows]))
+        step_s = np.nanmedian(np.diff([float(row["time_s"] or "nan") for row in rows]))
         if not abs(step_s * rate_hz - 1) < 0.02:
             raise ValueError(f"{path}: has a sample every {step_s:g} s, and the model takes {rate_hz:g} Hz")
     return np.array([[float(row[name] or "nan") for name in channels] for row in rows])

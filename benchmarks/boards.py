@@ -1,17 +1,17 @@
-"""The C form on microcontrollers: run on a simulated ATmega328P, and linked for a Cortex-M4."""
+"""The C form timed on this machine, run on a simulated ATmega328P, and linked for a Cortex-M4. Tests use this too."""
 
 import re
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_text
-from gaitphase.export.c.form import STRICT, call
+from gaitphase.export.c.form import STRICT, call, compiler
 from gaitphase.export.c.source import Module
-from gaitphase.export.templating import render
+from gaitphase.export.templating import environment
 
 AVR_TOOLS = ("avr-gcc", "avr-size", "simavr")
 ARM_TOOLS = ("arm-none-eabi-gcc", "arm-none-eabi-size")
@@ -33,6 +33,16 @@ class UnoRun(NamedTuple):
     phases: np.ndarray
     step_ms: np.ndarray
     size: Size
+
+
+def step_us(module: Module, sources: Path, raw: np.ndarray, repeats: int) -> float:
+    """The mean processor time of a step on this machine at -O2, as the median of some runs."""
+    with tempfile.TemporaryDirectory() as scratch:
+        main, program = Path(scratch, "main.c"), Path(scratch, "program")
+        write_text(main, _render("timing.c", m=module, rows=len(raw)))
+        call([*compiler(), *STRICT, "-O2", "-I", sources, main, sources / f"{module.prefix}.c", "-lm", "-o", program])
+        times_s = [float(call([program], raw.astype(np.float32).tobytes()).stdout) for _ in range(repeats)]
+    return 1e6 * float(np.median(times_s)) / len(raw)
 
 
 def uno_rows(module: Module, sources: Path) -> int:
@@ -60,11 +70,15 @@ def cortex_m4_size(module: Module, sources: Path) -> Size:
     """With the calibration and what it uses of newlib. The RAM is the state, without the stack."""
     flags = (*_ARM, "--specs=nano.specs", "-nostartfiles", "-Wl,--entry=start")
     with tempfile.TemporaryDirectory() as scratch:
-        return _link(flags, render("cortex.c", m=module), module, sources, Path(scratch))
+        return _link(flags, _render("cortex.c", m=module), module, sources, Path(scratch))
+
+
+def _render(template: str, **values: Any) -> str:
+    return environment(Path(__file__).parent / "templates").get_template(f"{template}.j2").render(values)
 
 
 def _build_uno(module: Module, sources: Path, raw: np.ndarray, side: str, scratch: Path) -> Size:
-    main = render("avr.c", m=module, raw=raw, side=side, prescaler=_PRESCALER)
+    main = _render("avr.c", m=module, raw=raw, side=side, prescaler=_PRESCALER)
     try:
         return _link(_AVR, main, module, sources, scratch)
     except GaitPhaseError as error:
@@ -73,10 +87,10 @@ def _build_uno(module: Module, sources: Path, raw: np.ndarray, side: str, scratc
         raise
 
 
-def _link(compiler: tuple[str, ...], main: str, module: Module, sources: Path, scratch: Path) -> Size:
+def _link(command: tuple[str, ...], main: str, module: Module, sources: Path, scratch: Path) -> Size:
     write_text(scratch / "main.c", main)
     files, program = (scratch / "main.c", sources / f"{module.prefix}.c"), scratch / "program.elf"
-    call([*compiler, *STRICT, *_SMALL, "-I", sources, *files, "-lm", "-o", program])
-    table = call([compiler[0].replace("gcc", "size"), program]).stdout
+    call([*command, *STRICT, *_SMALL, "-I", sources, *files, "-lm", "-o", program])
+    table = call([command[0].replace("gcc", "size"), program]).stdout
     text, data, zeroed = map(int, table.splitlines()[1].split()[:3])
     return Size(text + data, data + zeroed)
