@@ -8,6 +8,7 @@ import urllib.request
 import pandas as pd
 import pytest
 
+from gaitphase.cli import main
 from gaitphase.runs.config import compose_with_hydra, config_folder
 from runs import RULES_ONLY, UNTRACKED, board, command
 from servers import free_port
@@ -31,6 +32,19 @@ def test_a_parallel_sweep_on_a_fresh_database(tmp_path):
     assert table["ic_mae_ms"].nunique() == 2
     _, runs = parents(f"sqlite:///{tmp_path / 'mlflow.db'}")
     assert sorted((run.data.params["seed"], run.info.status) for run in runs) == [("1", "FINISHED"), ("2", "FINISHED")]
+    runs.sort(key=lambda run: run.info.run_name)
+    assert [run.info.run_name for run in runs] == ["seed=1 (sweep/0)", "seed=2 (sweep/1)"]
+    assert [run.data.metrics["ic_mae_ms"] for run in runs] == pytest.approx(table["ic_mae_ms"].tolist(), abs=1e-5)
+    [name] = {run.data.tags["sweep"] for run in runs}
+    assert f"sweep={name}" in result.stdout
+
+
+def test_a_swept_group_is_a_parameter(tmp_path):
+    overrides = [own for own in RULES_ONLY if not own.startswith("detector=")]
+    uri = f"sqlite:///{tmp_path / 'mlflow.db'}"
+    assert main(["run", "-m", "detector=fuzzy,trunk", *overrides, f"out={tmp_path}/s", f"tracking.uri={uri}"]) == 0
+    named = {(run.data.params["detector"], run.data.tags["exported"]) for run in parents(uri)[1]}
+    assert named == {("fuzzy", "fuzzy"), ("trunk", "trunk")}
 
 
 def test_submitit_runs_jobs_locally_and_a_failed_one_is_reported(tmp_path):

@@ -90,9 +90,16 @@ def test_mlflow_has_the_parent_its_children_and_the_registered_model(run):
     artifacts = {item.path for item in client.list_artifacts(parent.info.run_id)}
     assert artifacts == {"leaderboard.csv", "metrics.json", "report.html", "config.yaml", "model", "plots"}
     children = {own.info.run_name: own for own in runs if own.data.tags.get("mlflow.parentRunId") == parent.info.run_id}
-    assert set(board(run[0]).index) | {"lmis 6-6-32", "lmis 12-6-32", "mlp 16-32-128"} <= set(children)
+    assert set(board(run[0]).index) | {"lmis 6-6, batch 32", "lmis 12-6, batch 32", "mlp 16-32, batch 128"} <= set(
+        children
+    )
     assert children["fuzzy"].data.metrics["ic_f1"] == pytest.approx(board(run[0]).loc["fuzzy", "ic_f1"], abs=1e-6)
-    assert client.get_model_version("insole", "1").source.endswith("/model/mlflow")
+    [model] = client.search_logged_models([parent.info.experiment_id])
+    assert client.get_model_version("insole", "1").source == model.artifact_location
+    [pca] = [own for own in runs if own.data.tags.get("search") == "gate_pca_gnb"]
+    curve = {m.step: m.value for m in client.get_metric_history(pca.info.run_id, "cv_mean_by_components")}
+    assert sorted(curve) == [5, 6, 7, 8]
+    assert curve[int(pca.data.params["components"])] == pca.data.metrics["cv_mean"] == max(curve.values())
 
 
 def test_adapt_fits_the_model_to_a_wearers_own_labels(run, tmp_path, capsys):

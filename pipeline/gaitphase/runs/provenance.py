@@ -1,6 +1,19 @@
-"""Which code made a result."""
+"""Which code, and which sweep, made a result."""
 
 import subprocess
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SweepJob:
+    """``sweep`` is the same for all jobs of one sweep. ``overrides`` set this one apart."""
+
+    sweep: str
+    overrides: tuple[str, ...]
+
+    @property
+    def params(self) -> dict[str, str]:
+        return {key.lstrip("+~"): value for key, _, value in (own.partition("=") for own in self.overrides)}
 
 
 def current_commit() -> str | None:

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from unittest.mock import patch
@@ -18,11 +19,14 @@ from omegaconf import DictConfig
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import read_json, write_csv
 from gaitphase.evaluation.metrics import HEADLINE
-from gaitphase.runs.config import Config, compose_config, compose_with_hydra, explained, resolve
+from gaitphase.runs.config import compose_config, compose_with_hydra, explained, resolve
 from gaitphase.runs.console import say, show
 from gaitphase.runs.folders import RunFolder
+from gaitphase.runs.interrupts import terminable
+from gaitphase.runs.provenance import SweepJob
 from gaitphase.runs.settings import read_settings
-from gaitphase.runs.tracking import Tracker
+from gaitphase.runs.tracking.liveness import end_abandoned
+from gaitphase.runs.tracking.tracker import connect
 
 MARKS = ["model_labelled", "simulated"]
 
@@ -32,7 +36,7 @@ def is_sweep(overrides: Sequence[str], folder: Path) -> bool:
     return compose_with_hydra(overrides, folder).hydra.mode == RunMode.MULTIRUN
 
 
-def sweep(overrides: Sequence[str], folder: Path, run: Callable[[Config], None]) -> None:
+def sweep(overrides: Sequence[str], folder: Path, run: Callable[..., None]) -> None:
     """Every job's configuration is checked before the first one starts."""
     from submitit.core.utils import UncompletedJobError  # slow, and every run imports this module
 
@@ -48,19 +52,26 @@ def sweep(overrides: Sequence[str], folder: Path, run: Callable[[Config], None])
     _check_launcher(jobs[0], folder)
     for number in range(len(jobs)):
         RunFolder(out / str(number)).check()
-    for tracking in {own.tracking for own in settings if own.tracking.enabled}:
-        Tracker(tracking)
+    stores = [connect(tracking) for tracking in {own.tracking for own in settings if own.tracking.enabled}]
+    name, shared = f"{out.resolve().name}-{uuid.uuid4().hex[:8]}", set.intersection(*map(set, jobs))
+    apart = [[own for own in job if own not in shared] for job in jobs]
+    # An address may hold a password.
+    named = [SweepJob(name, tuple(own for own in job if "tracking.uri=" not in own)) for job in apart]
     started = time.time()
-    say(f"Sweep of {len(jobs)} jobs in {out}", "bold")
+    say(f"Sweep of {len(jobs)} jobs in {out}" + f", tagged sweep={name} in MLflow" * bool(stores), "bold")
     try:
         # Hydra reads its arguments from sys.argv, and prints a job's error itself unless told to raise it.
         arguments = patch.object(sys, "argv", ["gaitphase", "-m", *overrides])
-        with explained(), arguments, patch.dict(os.environ, HYDRA_FULL_ERROR="1"):
-            hydra.main(str(folder), "config", version_base=None)(lambda config: _job(run, config))()
+        with terminable(), explained(), arguments, patch.dict(os.environ, HYDRA_FULL_ERROR="1"):
+            try:
+                hydra.main(str(folder), "config", version_base=None)(lambda config: _job(run, config, named))()
+            finally:
+                for store in stores:  # a launcher that is interrupted kills its workers
+                    end_abandoned(store)
     except UncompletedJobError as error:
         raise GaitPhaseError(f"a job was refused, or did not finish: {str(error).strip()}") from error
     finally:
-        if len(table := _compare(out, jobs, started)):
+        if len(table := _compare(out, apart, started)):
             write_csv(out / "sweep.csv", table)
             shown = table.drop(columns=[mark for mark in MARKS if not table[mark].any()])
             show(f"Sweep, also in {out / 'sweep.csv'}", shown.dropna(axis=1, how="all"))
@@ -76,11 +87,11 @@ def _check_launcher(overrides: Sequence[str], folder: Path) -> None:
                 )
 
 
-def _job(run: Callable[[Config], None], config: DictConfig) -> None:
+def _job(run: Callable[..., None], config: DictConfig, jobs: Sequence[SweepJob]) -> None:
     own = HydraConfig.get()
     out = Path(own.sweep.dir) / str(own.job.num)
     say(f"\nJob {own.job.num}: {' '.join(own.overrides.task)}", "bold")
-    run(resolve(config) | {"out": str(out)})
+    run(resolve(config) | {"out": str(out)}, job=jobs[own.job.num])
 
 
 def _expand(overrides: Sequence[str], folder: Path) -> list[list[str]]:
@@ -95,13 +106,12 @@ def _expand(overrides: Sequence[str], folder: Path) -> list[list[str]]:
     return split([*(f"{key}={values}" for key, values in declared.items()), *overrides])
 
 
-def _compare(out: Path, jobs: list[list[str]], started: float) -> pd.DataFrame:
+def _compare(out: Path, apart: list[list[str]], started: float) -> pd.DataFrame:
     """A row for each job: what set it apart, and its model's figures, or else its best detector's."""
-    shared = set.intersection(*map(set, jobs))
     rows = []
-    for number, job in enumerate(jobs):
+    for number, job in enumerate(apart):
         folder = out / str(number)
-        row = {"job": number, "overrides": " ".join(o for o in job if o not in shared)} | dict.fromkeys(MARKS, False)
+        row = {"job": number, "overrides": " ".join(job)} | dict.fromkeys(MARKS, False)
         if (folder / "report.html").is_file() and (folder / "report.html").stat().st_mtime >= started - 1:
             metrics, exported = read_json(folder / "metrics.json"), read_json(folder / "model" / "manifest.json")
             name = (exported["detector"] or {}).get("name", "")
