@@ -1,37 +1,70 @@
 # Run in the project's environment: `. .venv/bin/activate`. See docs/configuration.md.
 stages:
-  # `dvc repro` does not compose conf/, so this stage does. The others rerun only if their own keys change.
+  # `dvc repro` does not compose conf/, so this stage does. It also digests the data and your own modules.
+  # The others rerun only if their keys, their digests or the code that they import change.
   configure:
     cmd: gaitphase config --write params.yaml
-    deps: [conf]
+    always_changed: true
     outs:
       - params.yaml: {cache: false, persist: true}
+      - digests.yaml: {cache: false}
   prepare:
     cmd: gaitphase prepare --params params.yaml out=outputs/dvc
     deps:
+      - pipeline/gaitphase/__init__.py
+      - pipeline/gaitphase/cli.py
       - pipeline/gaitphase/core
       - pipeline/gaitphase/signals
       - pipeline/gaitphase/io
       - pipeline/gaitphase/datasets
+      - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/evaluation/audit
+      - pipeline/gaitphase/models
+      - pipeline/gaitphase/gait/cycles.py
+      - pipeline/gaitphase/evaluation
+      - pipeline/gaitphase/training
+      - pipeline/gaitphase/runs/checking.py
+      - pipeline/gaitphase/runs/config.py
+      - pipeline/gaitphase/runs/console.py
+      - pipeline/gaitphase/runs/folders.py
       - pipeline/gaitphase/runs/labelling.py
+      - pipeline/gaitphase/runs/learners.py
+      - pipeline/gaitphase/runs/provenance.py
+      - pipeline/gaitphase/runs/settings.py
+      - pipeline/gaitphase/runs/workspace.py
       - pipeline/gaitphase/stages/prepare.py
-    params: [dataset, also, test, prepare]
+      - pipeline/gaitphase/commands/run.py
+    params: [dataset, also, test, prepare, digests.yaml: [data, code.prepare]]
     outs:
       - outputs/dvc/prepared
   features:
     cmd: gaitphase features --params params.yaml out=outputs/dvc
     deps:
       - outputs/dvc/prepared
+      - pipeline/gaitphase/__init__.py
+      - pipeline/gaitphase/cli.py
+      - pipeline/gaitphase/core
+      - pipeline/gaitphase/signals
+      - pipeline/gaitphase/io/store.py
       - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/training/examples.py
-      - pipeline/gaitphase/training/augment.py
+      - pipeline/gaitphase/gait/cycles.py
+      - pipeline/gaitphase/evaluation
+      - pipeline/gaitphase/training
+      - pipeline/gaitphase/runs/checking.py
+      - pipeline/gaitphase/runs/config.py
+      - pipeline/gaitphase/runs/console.py
+      - pipeline/gaitphase/runs/folders.py
+      - pipeline/gaitphase/runs/learners.py
+      - pipeline/gaitphase/runs/prepared.py
+      - pipeline/gaitphase/runs/provenance.py
+      - pipeline/gaitphase/runs/settings.py
+      - pipeline/gaitphase/runs/workspace.py
       - pipeline/gaitphase/stages/features.py
+      - pipeline/gaitphase/commands/run.py
     params:
       [seed, features, baseline_features, model.detector, model.grid, baseline.detector, baseline.grid,
-       gate.classifiers, gate.features, gate.augment]
+       gate.classifiers, gate.features, gate.augment, digests.yaml: [code.features]]
     outs:
       - outputs/dvc/features
   train:
@@ -39,11 +72,29 @@ stages:
     deps:
       - outputs/dvc/prepared
       - outputs/dvc/features
+      - pipeline/gaitphase/__init__.py
+      - pipeline/gaitphase/cli.py
+      - pipeline/gaitphase/core
+      - pipeline/gaitphase/signals
+      - pipeline/gaitphase/io/store.py
+      - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
+      - pipeline/gaitphase/gait/cycles.py
       - pipeline/gaitphase/evaluation
       - pipeline/gaitphase/training
+      - pipeline/gaitphase/runs/checking.py
+      - pipeline/gaitphase/runs/config.py
+      - pipeline/gaitphase/runs/console.py
+      - pipeline/gaitphase/runs/folders.py
+      - pipeline/gaitphase/runs/learners.py
+      - pipeline/gaitphase/runs/prepared.py
+      - pipeline/gaitphase/runs/provenance.py
+      - pipeline/gaitphase/runs/settings.py
+      - pipeline/gaitphase/runs/trained.py
+      - pipeline/gaitphase/runs/workspace.py
       - pipeline/gaitphase/stages/train.py
-    params: [seed, model, baseline, gate, split, search]
+      - pipeline/gaitphase/commands/run.py
+    params: [seed, model, baseline, gate, split, search, digests.yaml: [code.train]]
     outs:
       - outputs/dvc/trained
   benchmark:
@@ -51,13 +102,36 @@ stages:
     deps:
       - outputs/dvc/prepared
       - outputs/dvc/trained
+      - pipeline/gaitphase/__init__.py
+      - pipeline/gaitphase/cli.py
+      - pipeline/gaitphase/core
+      - pipeline/gaitphase/signals
+      - pipeline/gaitphase/io/store.py
+      - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/gait
+      - pipeline/gaitphase/gait/analysis.py
+      - pipeline/gaitphase/gait/cycles.py
+      - pipeline/gaitphase/gait/strides.py
+      - pipeline/gaitphase/gait/summary.py
+      - pipeline/gaitphase/gait/tripping.py
+      - pipeline/gaitphase/gait/tripping_table.py
       - pipeline/gaitphase/evaluation
-      - pipeline/gaitphase/studies
+      - pipeline/gaitphase/training
+      - pipeline/gaitphase/runs/checking.py
+      - pipeline/gaitphase/runs/config.py
+      - pipeline/gaitphase/runs/console.py
+      - pipeline/gaitphase/runs/folders.py
+      - pipeline/gaitphase/runs/learners.py
+      - pipeline/gaitphase/runs/prepared.py
+      - pipeline/gaitphase/runs/provenance.py
+      - pipeline/gaitphase/runs/settings.py
+      - pipeline/gaitphase/runs/trained.py
       - pipeline/gaitphase/runs/trial.py
+      - pipeline/gaitphase/runs/workspace.py
+      - pipeline/gaitphase/studies
       - pipeline/gaitphase/stages/benchmark.py
-    params: [seed, detector, study]
+      - pipeline/gaitphase/commands/run.py
+    params: [seed, detector, study, digests.yaml: [code.benchmark]]
     outs:
       - outputs/dvc/benchmark
       - outputs/dvc/leaderboard.csv
@@ -68,9 +142,31 @@ stages:
       - outputs/dvc/prepared
       - outputs/dvc/trained
       - outputs/dvc/benchmark
+      - pipeline/gaitphase/__init__.py
+      - pipeline/gaitphase/cli.py
+      - pipeline/gaitphase/core
+      - pipeline/gaitphase/signals
+      - pipeline/gaitphase/io/store.py
+      - pipeline/gaitphase/features
+      - pipeline/gaitphase/detectors
+      - pipeline/gaitphase/models
+      - pipeline/gaitphase/gait/cycles.py
+      - pipeline/gaitphase/evaluation
+      - pipeline/gaitphase/training
       - pipeline/gaitphase/export
+      - pipeline/gaitphase/runs/checking.py
+      - pipeline/gaitphase/runs/config.py
+      - pipeline/gaitphase/runs/console.py
+      - pipeline/gaitphase/runs/folders.py
+      - pipeline/gaitphase/runs/learners.py
+      - pipeline/gaitphase/runs/prepared.py
+      - pipeline/gaitphase/runs/provenance.py
+      - pipeline/gaitphase/runs/settings.py
+      - pipeline/gaitphase/runs/trained.py
+      - pipeline/gaitphase/runs/workspace.py
       - pipeline/gaitphase/stages/export.py
-    params: [export]
+      - pipeline/gaitphase/commands/run.py
+    params: [export, digests.yaml: [code.export]]
     outs:
       - outputs/dvc/model
   report:
@@ -79,9 +175,32 @@ stages:
       - outputs/dvc/prepared
       - outputs/dvc/benchmark
       - outputs/dvc/model
+      - pipeline/gaitphase/__init__.py
+      - pipeline/gaitphase/cli.py
+      - pipeline/gaitphase/core
+      - pipeline/gaitphase/signals
+      - pipeline/gaitphase/io/store.py
+      - pipeline/gaitphase/features
+      - pipeline/gaitphase/detectors
+      - pipeline/gaitphase/models
+      - pipeline/gaitphase/gait/cycles.py
+      - pipeline/gaitphase/evaluation
+      - pipeline/gaitphase/training
       - pipeline/gaitphase/report
+      - pipeline/gaitphase/runs/checking.py
+      - pipeline/gaitphase/runs/config.py
+      - pipeline/gaitphase/runs/console.py
+      - pipeline/gaitphase/runs/folders.py
+      - pipeline/gaitphase/runs/interrupts.py
+      - pipeline/gaitphase/runs/learners.py
+      - pipeline/gaitphase/runs/prepared.py
+      - pipeline/gaitphase/runs/provenance.py
+      - pipeline/gaitphase/runs/settings.py
+      - pipeline/gaitphase/runs/tracking
+      - pipeline/gaitphase/runs/trained.py
+      - pipeline/gaitphase/runs/workspace.py
       - pipeline/gaitphase/stages/report.py
-      - pipeline/gaitphase/runs/tracking.py
+      - pipeline/gaitphase/commands/run.py
     params: [tracking]
     outs:
       - outputs/dvc/report.html

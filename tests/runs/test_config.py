@@ -13,7 +13,10 @@ from gaitphase.runs.folders import SETTINGS
 from gaitphase.runs.settings import read_settings
 from runs import ROOT, RULES_ONLY, UNTRACKED, board
 
+FOREST = "model.estimator._target_=sklearn.ensemble.RandomForestClassifier"
 NEEDS = {
+    "model=keras": ["model.build._target_=own_parts.dense"],
+    "model=sklearn": [FOREST],
     "dataset=folder": ["dataset.source=x"],
     "executor=dask": ["executor.address=x"],
     "features=none": ["model=none"],
@@ -45,14 +48,15 @@ def test_the_configured_detectors_are_the_constructors_defaults():
 def test_a_baseline_has_its_own_features_and_our_model_fits_64_kb():
     learner = read_settings(compose_config(["model=lmis", "model@baseline=mlp"])).learners["mlp"]
     assert learner.detector.features.lags_s and learner.augmentation.copies
-    first, second, _ = max(learner.grid.candidates)
+    first, second = (max(learner.grid.axes[key]) for key in ("hidden1", "hidden2"))
     inputs, outputs = learner.detector.features.count(6 + 5), learner.detector.classes  # with every force sensor
     assert 4 * (inputs * (first + 2) + first + (first + 1) * second + (second + 1) * outputs) <= 64 * 1024
 
 
 def test_dvc_watches_the_keys_that_each_stage_depends_on():
     stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
-    assert {name: tuple(stages[name]["params"]) for name in SETTINGS} == SETTINGS | {"report": ("tracking",)}
+    watched = {name: tuple(key for key in stages[name]["params"] if isinstance(key, str)) for name in SETTINGS}
+    assert watched == SETTINGS | {"report": ("tracking",)}
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,26 @@ def test_dvc_watches_the_keys_that_each_stage_depends_on():
         (["dataset=folder"], "dataset.source needs a value"),
         (["model.train.epochs=many"], "model.train.epochs is 'many'"),
         (["model.train.epochs=0"], "epochs is 0: it must be above zero"),
-        (["model.grid.hidden1=[0]"], "hidden1 takes whole numbers"),
+        (["model.grid.hidden1=[0]"], "hidden1 is 0: it must be above zero"),
+        (["model.grid.hidden=[[8,0]]"], "must be above zero"),
+        (["model.grid.dropot=[0.1]"], "did you mean dropout?"),
+        (["model.grid.dropout=[0.1,1]"], "dropout is 1"),
+        (["model.grid.activation=[relu,wiggle]"], "choose from relu"),
+        (["model.grid.learning_rate={low:0.001,high:0.1}"], "use search=random"),
+        (["search=random", "model.grid.learning_rate={low:0.1,high:0.01}"], "low below high"),
+        (["model.grid.windows_s=[[0.1],[99]]"], "from 0 to 60 s"),
+        (["model.grid.mean=[1,2]"], "cannot be a key"),
+        (["search=halving", "search.factor=1"], "search.factor is 1"),
+        (["model=keras"], "model.build._target_ needs a value"),
+        (["model=keras", "model.build._target_=absent.build"], "No module named 'absent'"),
+        (["model=keras", "model.build._target_=own_parts.dense", "model.grid.widht=4"], "did you mean width?"),
+        (["model=sklearn", "model.estimator._target_=sklearn.svm.LinearSVC"], "has no predict_proba"),
+        (["model=sklearn", FOREST, "model.estimator.trees=3"], "unexpected keyword argument 'trees'"),
+        (["model=sklearn", FOREST, "model.grid.max_dept=[3,4]"], "did you mean max_depth?"),
+        (["+features.extra.x._target_=own_parts.absent"], "features.extra.x._target_"),
+        (["+detector.x._target_=own_parts.Unrelated"], "no subclass of gaitphase.Detector"),
+        (["+detector.x._target_=own_parts.Swings", "+detector.x.channel=gyro"], "which is no channel"),
+        (["+detector.mlp._target_=own_parts.Swings"], "has the name of a model"),
         (["model.detector.placement=wrist"], "unknown placement 'wrist'"),
         (["model.detector.force_inputs=[arch]"], "force sites are"),
         (["features.augment.copies=-1"], "must be zero or more"),
