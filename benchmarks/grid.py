@@ -17,20 +17,24 @@ from sklearn.preprocessing import MinMaxScaler
 from gaitphase.datasets.simulated import simulate
 from gaitphase.detectors.classifiers.network import Network
 from gaitphase.detectors.lmis import Lmis
+from gaitphase.training.data import TrainingData, fit_scaling
 from gaitphase.training.framework import keras
-from gaitphase.training.grid import Grid, accuracy_scorer, search
-from gaitphase.training.jobs import Schedule, TrainingData, fit_scaling
-from gaitphase.training.keras_mlp import initial_weights, to_keras
+from gaitphase.training.keras_models import dense_model, initial_weights
+from gaitphase.training.searches.scorers import accuracy_scorer
+from gaitphase.training.searches.search import search
+from gaitphase.training.space import Grid
+from gaitphase.training.trainers.mlp import MlpTrainer
 
-GRID = Grid([2, 4, 6, 8, 10], [2, 4, 6, 8], [8, 16, 32])
-SCHEDULE = Schedule(20, 10**6, 0.003, anneal=False, activation="tanh", scaling="minmax")
+BATCH_SIZES = [8, 16, 32]
+GRID = Grid({"hidden1": [2, 4, 6, 8, 10], "hidden2": [2, 4, 6, 8], "batch_size": BATCH_SIZES})
+SCHEDULE = MlpTrainer(20, 10**6, 0.003, anneal=False, activation="tanh", scaling="minmax")
 SAMPLED = [(6, 2), (4, 6), (10, 8), (8, 4)]
 
 
 def keras_accuracy(data: TrainingData, hidden: tuple[int, int], batch_size: int, fold: int) -> float:
     rows = data.rows_without((fold,))
     scaling = fit_scaling(data.features, rows, "minmax")
-    model = to_keras(Network(*scaling, initial_weights([24, *hidden, 5], [1]), "tanh"))
+    model = dense_model(Network(*scaling, initial_weights([24, *hidden, 5], [1]), "tanh"))
     model.compile(keras().optimizers.Adam(SCHEDULE.learning_rate), "sparse_categorical_crossentropy")
     model.fit(data.features[rows], data.classes[rows], batch_size, SCHEDULE.epochs, verbose=0)
     return float(np.mean(np.argmax(model(data.features[data.folds == fold]), 1) == data.classes[data.folds == fold]))
@@ -43,7 +47,7 @@ def main() -> None:
     print(f"{len(classes)} simulated rows, {SCHEDULE.epochs} epochs, {5 * len(GRID.candidates)} fits")
 
     start = time.perf_counter()
-    table = search(data, 5, GRID, SCHEDULE, accuracy_scorer(data, np.ones(len(classes), bool)), nested=False).table
+    table = search(data, 5, GRID, SCHEDULE, accuracy_scorer(data), nested=False).table
     ours = time.perf_counter() - start
     accuracy = table.set_index(["hidden1", "hidden2"])["mean"].sort_index()
     print(f"stacked: {ours:.1f} s")
@@ -53,7 +57,7 @@ def main() -> None:
         print(f"{name}: {seconds:.0f} s, {seconds / ours:.0f} times; accuracy {theirs:.3f} against our {own:.3f}")
 
     start = time.perf_counter()
-    fits = [keras_accuracy(data, hidden, size, i) for i, hidden in enumerate(SAMPLED[:2]) for size in GRID.batch_size]
+    fits = [keras_accuracy(data, hidden, size, i) for i, hidden in enumerate(SAMPLED[:2]) for size in BATCH_SIZES]
     compare(
         "keras.fit, from 6 fits", (time.perf_counter() - start) * 300 / len(fits), float(np.mean(fits)), SAMPLED[:2]
     )
@@ -61,7 +65,7 @@ def main() -> None:
     epochs = SCHEDULE.epochs
     network = MLPClassifier(activation="tanh", alpha=0, learning_rate_init=SCHEDULE.learning_rate, max_iter=epochs)
     pipeline = make_pipeline(MinMaxScaler((-1, 1)), network.set_params(n_iter_no_change=epochs, random_state=0))
-    choices = {"mlpclassifier__hidden_layer_sizes": SAMPLED, "mlpclassifier__batch_size": GRID.batch_size}
+    choices = {"mlpclassifier__hidden_layer_sizes": SAMPLED, "mlpclassifier__batch_size": BATCH_SIZES}
     warnings.simplefilter("ignore")
     start = time.perf_counter()
     found = GridSearchCV(pipeline, choices, cv=PredefinedSplit(data.folds), n_jobs=-1, refit=False).fit(

@@ -1,5 +1,7 @@
+import logging
 from pathlib import Path
 
+import absl.logging
 import pytest
 from hypothesis import settings
 
@@ -7,6 +9,9 @@ import gaitphase  # noqa: F401  (turns telemetry off before any test imports MLf
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+# When MLflow or Hydra sets up logging, TensorFlow's handler would close the stream that pytest captures with.
+absl.logging.PythonHandler.close = logging.StreamHandler.close
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

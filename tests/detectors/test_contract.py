@@ -17,13 +17,26 @@ from gaitphase.runs.config import compose_config, config_folder
 from gaitphase.runs.settings import read_settings
 from gaitphase.signals.calibration import calibrated
 from gaitphase.signals.resample import resample
+from gaitphase.training.data import TrainingData
 from gaitphase.training.examples import phase_examples
-from gaitphase.training.jobs import Candidate, Job, Schedule, TrainingData, run_job
+from gaitphase.training.space import Point
+from gaitphase.training.trainers.base import Job, run_job
+from gaitphase.training.trainers.mlp import MlpTrainer
 
 pytestmark = pytest.mark.xdist_group("contract")
 
 RULES = sorted(path.stem for path in (config_folder() / "detector").glob("*.yaml"))
 LEARNED = sorted(path.stem for path in (config_folder() / "model").glob("*.yaml") if path.stem != "none")
+MLP = ["model.grid.hidden=[24,12]", "model.grid.batch_size=64"]
+SHORT = ["model.train.epochs=8", "model.train.samples_per_epoch=20000"]
+BRIEF = {
+    "mlp": MLP + SHORT,
+    "lmis": MLP + SHORT,
+    "keras": ["model.build._target_=own_parts.dense", *SHORT],
+    "sklearn": ["model.estimator._target_=sklearn.linear_model.LogisticRegression", "model.estimator.max_iter=300"],
+    "pca_gnb": ["model.grid.components=32"],
+    "gru": ["model.grid.hidden=[24]", "model.train.epochs=4", "model.train.samples_per_epoch=200000"],
+}
 WALK = [("standing", 2), ("walking", 12), ("standing", 2)]
 
 
@@ -31,11 +44,11 @@ WALK = [("standing", 2), ("walking", 12), ("standing", 2)]
 def detector_named(name):
     if name in RULES:
         return read_settings(compose_config([f"detector={name}"])).detectors[name]
-    learner = read_settings(compose_config([f"model={name}"])).learners[name]
+    learner = read_settings(compose_config([f"model={name}", *BRIEF[name]])).learners[name]
     walks = [calibrated(simulate(WALK, person=person)) for person in range(1, 6)]
     rows = phase_examples(learner.detector, walks, learner.augmentation, 40_000, seed=0)
-    data = TrainingData(rows.features, rows.classes, np.zeros(len(rows.classes)), learner.detector.classes)
-    job = Job(((Candidate(24, 12, 64),),), ((),), replace(learner.schedule, epochs=8, samples_per_epoch=20_000), seed=0)
+    data = rows.for_training(np.zeros(len(rows.classes)), learner.detector.classes)
+    job = Job(learner.trainer, ((learner.grid.candidates[0],),), ((),), seed=0)
     return replace(learner.detector, network=run_job(data, job)[0][0])
 
 
@@ -172,8 +185,9 @@ def test_fit_returns_a_trained_copy(walk):
     untrained = replace(detector_named("lmis"), network=None)
 
     def train(features, classes, outputs):
+        trainer = MlpTrainer(hidden=(12, 6), batch_size=16, learning_rate=0.02)
         data = TrainingData(features, classes, np.zeros(len(classes)), outputs)
-        return run_job(data, Job(((Candidate(12, 6, 16),),), ((),), Schedule(learning_rate=0.02), 0))[0][0]
+        return run_job(data, Job(trainer, ((Point(),),), ((),), 0))[0][0]
 
     assert score(untrained.fit([walk], train).detect(walk), walk)["contact_accuracy"] > 0.9
     with pytest.raises(GaitPhaseError, match="not trained"):

@@ -27,7 +27,7 @@ from gaitphase.runs.trial import Trial
 from gaitphase.signals.calibration import calibrate
 from gaitphase.stages.benchmark import evaluate
 from gaitphase.studies import adaptation, calibration, gonzalez, robustness, yoshida
-from gaitphase.training.grid import SearchResult
+from gaitphase.training.searches.search import SearchResult
 from small_models import fitted
 
 NAME = "lmis_unfiltered"

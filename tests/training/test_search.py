@@ -11,17 +11,20 @@ from gaitphase.detectors.mlp import Mlp
 from gaitphase.evaluation.splits import assign_folds
 from gaitphase.signals.calibration import calibrated
 from gaitphase.training.augment import Augmentation
-from gaitphase.training.bayes import sweep_components
+from gaitphase.training.data import TrainingData
 from gaitphase.training.examples import phase_examples
 from gaitphase.training.executors import DaskExecutor, LocalExecutor
-from gaitphase.training.grid import Grid, accuracy_scorer, search
-from gaitphase.training.jobs import Schedule, TrainingData
+from gaitphase.training.searches.scorers import accuracy_scorer
+from gaitphase.training.searches.search import search
+from gaitphase.training.space import Grid
+from gaitphase.training.trainers.bayes import BayesTrainer
+from gaitphase.training.trainers.mlp import MlpTrainer
 from servers import free_port
 
 pytestmark = pytest.mark.xdist_group("training")
 
-GRID = Grid(hidden1=[1, 8], hidden2=[4], batch_size=[16], stack=1)
-SCHEDULE = Schedule(epochs=8, samples_per_epoch=192, learning_rate=0.03, scaling="minmax", class_balance=0.5)
+GRID = Grid({"hidden1": [1, 8], "hidden2": [4], "batch_size": [16]}, stack=1)
+SCHEDULE = MlpTrainer(epochs=8, samples_per_epoch=192, learning_rate=0.03, scaling="minmax", class_balance=0.5)
 
 
 @pytest.fixture(scope="module")
@@ -30,8 +33,8 @@ def data():
     return TrainingData(features, 2 * (features[:, 0] > 0) + (features[:, 1] > 0), np.arange(600) % 3, 4)
 
 
-def run(data, grid=GRID, **options):
-    return search(data, 3, grid, SCHEDULE, accuracy_scorer(data, np.ones(600, bool)), **options)
+def run(data, grid=GRID, trainer=SCHEDULE, **options):
+    return search(data, 3, grid, trainer, accuracy_scorer(data), **options)
 
 
 @pytest.fixture(scope="module")
@@ -51,10 +54,10 @@ def test_the_wide_enough_candidate_wins(local):
     assert local.final.hidden == (8, 4)
 
 
-@pytest.mark.parametrize("method", [run, lambda data: sweep_components(data, 3, [1, 2, 6])])
+@pytest.mark.parametrize("method", [run, lambda data: run(data, Grid({"components": [1, 2, 6]}), BayesTrainer())])
 def test_nothing_of_a_held_out_subject_reaches_its_scaler_weights_or_choice(data, method):
     own = data.folds == 0
-    poisoned = data._replace(features=data.features + 1000 * own[:, None], classes=np.where(own, 3, data.classes))
+    poisoned = replace(data, features=data.features + 1000 * own[:, None], classes=np.where(own, 3, data.classes))
     clean, other = method(data), method(poisoned)
     # Other folds' winners set the stack's padding, which moves the last bits.
     assert same(clean.held_out[0], other.held_out[0], atol=1e-4)
@@ -62,7 +65,7 @@ def test_nothing_of_a_held_out_subject_reaches_its_scaler_weights_or_choice(data
 
 
 def test_a_subject_that_favours_a_candidate_cannot_choose_it_for_itself(data):
-    def score(network, fold):
+    def score(point, network, fold, effort):
         narrow = network.hidden[0] == 1
         return float(narrow) if fold == 0 else 0.1 * (not narrow)
 
@@ -84,12 +87,12 @@ class Counting(LocalExecutor):
         self.__dict__.update(limit=limit, trained=[])
 
     @contextmanager
-    def open(self, data):
+    def open(self, data, watch=None):
         def counted(jobs):
             for job in jobs:
                 if len(self.trained) == self.limit:
                     raise KeyboardInterrupt
-                self.trained.append(job.candidates[0][0].hidden1)
+                self.trained.append(job.candidates[0][0]["hidden1"])
                 yield from runner([job])
 
         with super().open(data) as runner:
@@ -103,7 +106,7 @@ def test_an_interrupted_search_resumes_but_not_on_other_data(data, local, tmp_pa
     result = run(data, executor=resumed, checkpoints=tmp_path)
     assert resumed.trained == [8, 8]  # the other candidate, and the winner in full
     assert result.table.equals(local.table) and same(result.final, local.final)
-    run(data._replace(features=data.features + 1), executor=fresh, checkpoints=tmp_path)
+    run(replace(data, features=data.features + 1), executor=fresh, checkpoints=tmp_path)
     assert fresh.trained == [1, 8, 8]
 
 
