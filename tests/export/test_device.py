@@ -9,14 +9,16 @@ import pytest
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.datasets import moticon
+from gaitphase.detectors.classifiers.network import ACTIVATIONS
 from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
+from gaitphase.detectors.other_models import Gru
 from gaitphase.detectors.shoe_rules import ShoeRules
 from gaitphase.export.c.form import call
 from gaitphase.export.c.source import Module, write_sketch, write_sources
 from gaitphase.export.replay import Replay
-from small_models import FRONT, fitted, fitted_gate, walk
+from small_models import FRONT, fitted, fitted_gate, random_gru, random_network, trained, walk
 
 MOCK = Path(__file__).parent / "arduino_mock"
 
@@ -65,6 +67,20 @@ def test_mlp_is_refused_on_an_uno(tmp_path):
         boards.uno_rows(module, tmp_path)
 
 
+@needs(*boards.AVR_TOOLS)
+def test_every_activation_links_with_an_unos_libm(tmp_path):
+    module = Module(trained(Lmis(), random_network, activations=ACTIVATIONS), 100)
+    write_sources([module], Replay.of(walk()).calibration, tmp_path)
+    assert boards.uno_rows(module, tmp_path) > 0
+
+
+@needs(*boards.ARM_TOOLS)
+def test_a_gru_links_for_a_cortex_m4(tmp_path):
+    module = Module(trained(Gru(), random_gru, hidden=(60,)), 100)
+    write_sources([module], Replay.of(walk()).calibration, tmp_path)
+    assert boards.cortex_m4_size(module, tmp_path).ram_bytes < 4 * 60 + 512
+
+
 @needs(*boards.ARM_TOOLS)
 def test_mlp_and_the_gate_link_for_a_cortex_m4(tmp_path):
     mlp, gate = Module(fitted(Mlp(), hidden=(64, 32), steps=0), 100), Module(fitted_gate(), 100)
@@ -76,7 +92,7 @@ def test_mlp_and_the_gate_link_for_a_cortex_m4(tmp_path):
 
 
 @needs("gcc", "g++")
-@pytest.mark.parametrize("make", [papers_lmis, Fuzzy])
+@pytest.mark.parametrize("make", [papers_lmis, Fuzzy, lambda: trained(Gru(force_inputs=("heel", *FRONT)), random_gru)])
 def test_the_sketch_prints_each_new_phase(make, tmp_path):
     module, replay, folder = Module(make(), 100), Replay.of(walk()), tmp_path / "arduino"
     write_sketch(module, folder)

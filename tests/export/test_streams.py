@@ -15,6 +15,7 @@ from gaitphase.datasets import gaitpdb, moticon, voisard
 from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
+from gaitphase.detectors.other_models import Gru, PcaGnb
 from gaitphase.detectors.shoe_rules import ShoeRules
 from gaitphase.export.bundle import export_model
 from gaitphase.export.c.form import STRICT, build, call, compiler
@@ -28,7 +29,7 @@ from gaitphase.export.standalone import calibration_to_c
 from gaitphase.features.windowed import WindowFeatures
 from gaitphase.models.model import Model
 from gaitphase.signals.calibration import Calibration
-from small_models import ACTIVITIES, FRONT, fitted, fitted_gate, walk
+from small_models import ACTIVITIES, FRONT, bayes, fitted, fitted_gate, random_gru, trained, walk
 
 pytestmark = [
     pytest.mark.skipif(not compiler(), reason="there is no C compiler"),
@@ -44,6 +45,8 @@ DETECTORS = {
     "mlp_force_lags_only": lambda: fitted(
         Mlp(force_inputs=("heel", "toe"), labels="pappas", subdivide=False, features=WindowFeatures((), (0, 0.05)))
     ),
+    "gru": lambda: trained(Gru(), random_gru, hidden=(8, 6)),
+    "pca_gnb": lambda: trained(PcaGnb(), bayes),
     "lmis_forces": lambda: fitted(Lmis(front=FRONT), hidden=(6, 2), activation="tanh"),
     "lmis_300_hz": lambda: fitted(Lmis(rate_hz=300, labels="pappas", force_inputs=("heel",), front=("toe",))),
     "lmis_order_only": lambda: fitted(Lmis(labels="contact")),

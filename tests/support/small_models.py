@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 from gaitphase.datasets.simulated import simulate
+from gaitphase.detectors.classifiers.estimator import Estimator
 from gaitphase.detectors.classifiers.network import Network
+from gaitphase.detectors.classifiers.recurrent import Recurrent
 from gaitphase.detectors.gate import Gate
 from gaitphase.signals.calibration import calibrated
 from gaitphase.training.data import fit_scaling
@@ -46,9 +49,49 @@ def network(features, classes, outputs, hidden=(16, 8), activation="relu", steps
     return Network(offset, scale, weights, activation)
 
 
-def fitted(detector, recordings=None, **shape):
+def _scaling(features):
+    return fit_scaling(features, np.arange(len(features)), "standard")
+
+
+def random_network(features, classes, outputs, activations=("relu",)):
+    """A hidden layer of 12 units for each activation."""
+    rng = np.random.default_rng(0)
+    weights = initial_weights([features.shape[1], *[12] * len(activations), outputs], [0])
+    weights = tuple(1.5 * w if w.ndim == 2 else rng.normal(0, 0.3, w.shape).astype(np.float32) for w in weights)
+    return Network(*_scaling(features), weights, tuple(activations))
+
+
+def random_gru(features, classes, outputs, hidden=(8,), feedback=0.5):
+    """It forgets its past, unless ``feedback`` is large."""
+    rng, widths, weights = np.random.default_rng(0), [features.shape[1], *hidden], []
+    for inputs, units in pairwise(widths):
+        weights += [
+            rng.normal(0, inputs**-0.5, (inputs, 3 * units)),
+            rng.normal(0, feedback * units**-0.5, (units, 3 * units)),
+            rng.normal(0, 0.3, (2, 3 * units)),
+        ]
+    weights += [rng.normal(0, 2, (widths[-1], outputs)), rng.normal(0, 0.3, outputs)]
+    return Recurrent(*_scaling(features), tuple(array.astype(np.float32) for array in weights))
+
+
+def bayes(features, classes, outputs, without=None):
+    """``without`` is a class that gets no examples."""
+    return as_arrays(fit_pipeline(features[classes != without], classes[classes != without], 12), outputs)
+
+
+def estimator(features, classes, outputs, model, without=None):
+    (offset, scale), rows = _scaling(features), np.flatnonzero(classes != without)[::8]
+    return Estimator(offset, scale, model.fit((features[rows] - offset) * scale, classes[rows].astype(int)), outputs)
+
+
+def trained(detector, make, recordings=None, **settings):
+    """``make`` is one of the functions above."""
     recordings = recordings or [walk(person, detector.rate_hz) for person in (1, 2)]
-    return detector.fit(recordings, lambda *examples: network(*examples, **shape))
+    return detector.fit(recordings, lambda *examples: make(*examples, **settings))
+
+
+def fitted(detector, recordings=None, **shape):
+    return trained(detector, network, recordings, **shape)
 
 
 def fitted_gate(kind="bayes", names=ACTIVITIES, **settings):

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from gaitphase.core.files import write_text
-from gaitphase.detectors.classifiers.recurrent import Recurrent
 from gaitphase.evaluation.coverage import describe_coverage
 from gaitphase.evaluation.references import CIRCULAR
 from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
@@ -43,7 +42,7 @@ def write_card(model: Model, folder: Path, checks: Mapping[str, Any]) -> None:
         title=" and ".join(parts),
         manifest=manifest,
         gate=model.gate,
-        recurrent=isinstance(getattr(model.detector, "network", None), Recurrent),
+        kind=getattr(getattr(model.detector, "network", None), "kind", None),
         graphs=[path.name for path in sorted(folder.glob("onnx/*.onnx"))],
         lite_files=[path.name for path in sorted(folder.glob("litert/*"))],
         own_modules=[check["part"] for check in in_c if check.get("note") != EXTRA],

@@ -53,7 +53,7 @@ def obstacle(form: str, method: Detector | Gate) -> str | None:
     if form not in forms:
         return f"{why}, so it has no {title} form"
     if form in ("onnx", "c") and (keys := method.features.beyond_statistics):
-        names = " and ".join(f"features.{key}" for key in keys)
+        names = ", ".join(f"features.{key}" for key in keys)
         return f"only Python computes {names}; {title} has only windowed statistics and lagged samples"
     if form == "c" and isinstance(network, Recurrent) and not isinstance(method, Mlp):
         return f"the C form of {method.name} skips samples, which a recurrent network cannot"

@@ -39,6 +39,7 @@ def verify_estimator(detector: LearnedDetector, graph: bytes, replay: Replay) ->
     for side, rows in raw.items():
         samples, expected = inputs(detector, replay, side)
         phases, features = run_graph(probe, replay.calibration, rows, side)
+        assert features is not None
         features = np.where(phases[:, None] < 0, np.float32("nan"), features)
         size = np.fmax.reduce(np.abs(expected), initial=1)
         feature_error = max(feature_error, float(np.fmax.reduce(np.abs(features - expected) / size, None, initial=0)))
