@@ -17,8 +17,8 @@ from gaitphase.core.phases import CONTACT
 from gaitphase.datasets import gaitpdb
 from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
+from gaitphase.runs.config import config_folder
 from gaitphase.signals.labels import label_from_force
-from gaitphase.stages.config import config_folder
 
 
 def main(source: str) -> None:
