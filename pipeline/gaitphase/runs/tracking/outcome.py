@@ -16,7 +16,7 @@ from gaitphase.models.folder import MANIFEST
 from gaitphase.runs.console import say
 from gaitphase.runs.folders import FOLDERS, LOOSE_FILES, RunFolder
 from gaitphase.runs.tracking.models import log_model, register
-from gaitphase.runs.tracking.store import PARENT, Store, figures
+from gaitphase.runs.tracking.store import PARENT, SOURCE, Store, figures
 
 LABEL_TAGS = ("reference_marks", "labelled_by", "training_labelled_by")
 _SCORES = (*HEADLINE, "scored_share")
@@ -58,7 +58,7 @@ def log_files(
         _copy(run, Path(folder))
         store.client.log_artifacts(run_id, folder)
         if (form := Path(folder, FOLDERS["export"], "mlflow")).is_dir():
-            model = log_model(store, run_id, name or "gate", form, params, marks(results))
+            model = log_model(store, run_id, name or "gate", form, params, marks(results) | SOURCE)
             links = {"model_id": model.model_id, "dataset_name": results.about["dataset"]}
             links["dataset_digest"] = run.record("prepare")["fingerprint"]
             say(f"Logged as {model.model_uri}")

@@ -17,6 +17,7 @@ from gaitphase.runs.settings import Tracking
 from gaitphase.runs.workspace import workspace
 
 PARENT = "mlflow.parentRunId"
+SOURCE = {"mlflow.source.name": "gaitphase"}
 _SQLITE = "sqlite:///"
 _WITHOUT = "To run without it: tracking.enabled=false"
 
@@ -98,8 +99,9 @@ class Store:
         from mlflow import MlflowException
 
         database = _database(self.uri)
+        artifacts = (database.parent / "mlartifacts").as_uri() if database else None
         try:
-            self.client.create_experiment(name, (database.parent / "mlartifacts").as_uri() if database else None)
+            self.client.create_experiment(name, artifacts)
         except MlflowException:
             if not self.client.get_experiment_by_name(name):  # or else another job got there first
                 raise

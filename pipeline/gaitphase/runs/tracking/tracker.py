@@ -23,7 +23,7 @@ from gaitphase.runs.tracking.liveness import Life, end_abandoned
 from gaitphase.runs.tracking.models import is_registered
 from gaitphase.runs.tracking.outcome import log_files, log_scores, marks
 from gaitphase.runs.tracking.searches import Searches
-from gaitphase.runs.tracking.store import Store, explained
+from gaitphase.runs.tracking.store import SOURCE, Store, explained
 from gaitphase.runs.trained import read_trained
 from gaitphase.training.curves import Epoch
 
@@ -173,7 +173,7 @@ def _name(settings: Settings, job: SweepJob | None) -> str:
 
 
 def _origin(job: SweepJob | None) -> dict[str, Any]:
-    tags = {"kind": "run", "gaitphase_version": __version__, "mlflow.source.name": "gaitphase"}
+    tags = {"kind": "run", "gaitphase_version": __version__} | SOURCE
     if commit := current_commit():
         tags |= {"commit": commit, "mlflow.source.git.commit": commit.removesuffix("-dirty")}
     if experiment := os.environ.get("DVC_EXP_NAME"):
