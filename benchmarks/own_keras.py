@@ -1,7 +1,7 @@
 """A user's Keras model in our compiled loop, against default `keras.fit` with the same rows, epochs and batch size.
 
-Both sides build, compile and train. A run trains one model for each of five folds and one on everything. We compile once
-for those six, and `keras.fit` is scaled up from one. Our time includes the curves, and converting for storage.
+Both sides build, compile and train. A run trains one model for each of five folds and one on everything. We compile
+once for those six, and `keras.fit` is scaled up from one. Our time includes the curves, and converting for storage.
 """
 
 import time

@@ -1,5 +1,6 @@
 """Whole runs with other models, and with the user's own parts."""
 
+import json
 import shutil
 import sys
 
@@ -91,6 +92,7 @@ def test_a_module_in_the_current_folder_gives_rules_that_load_only_with_permissi
     assert refused.returncode == 2 and "--allow-code" in refused.stderr and not (tmp_path / "imported").exists()
     assert command(*analyze, "--allow-code", cwd=tmp_path, PYTHONSAFEPATH="1").returncode == 0
     assert (tmp_path / "imported").exists()
+    assert json.loads((tmp_path / "result/summary.json").read_text())["detector"] == board(tmp_path / "run").index[0]
 
 
 def test_an_own_feature_is_learned_from_and_imported_only_with_permission(tmp_path, monkeypatch):

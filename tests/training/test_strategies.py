@@ -68,8 +68,8 @@ def test_halving_finds_the_best_with_a_fraction_of_the_work():
 
     result = run("halving", score)
     assert result.final.point == {"a": 2, "b": 3}
-    assert efforts == {1 / 16: 100 * 9, 1 / 4: 25 * 9, 1: 7 * 9}
-    assert result.table["effort"].value_counts().to_dict() == {1 / 16: 75, 1 / 4: 18, 1: 7}
+    assert efforts == {1 / 25: 100 * 9, 1 / 5: 20 * 9, 1: 4 * 9}
+    assert result.table["effort"].value_counts().to_dict() == {1 / 25: 80, 1 / 5: 16, 1: 4}
     assert result.table.loc[result.table["winner"], ["a", "b", "effort"]].to_numpy().tolist() == [[2, 3, 1]]
 
 

@@ -48,6 +48,13 @@ def is_shipped(detector: Detector) -> bool:
     return type(detector).__module__.startswith(f"{detectors.__name__}.")
 
 
+def called(detector: Detector, name: str) -> Detector:
+    """A user's rules take the name that the configuration gave them."""
+    if not is_shipped(detector):
+        object.__setattr__(detector, "name", name)
+    return detector
+
+
 def parameters(method: Any) -> dict[str, Any]:
     """A detector's or a gate's constructor arguments, without its trained arrays.
 
@@ -76,4 +83,4 @@ def build_detector(name: str, stored: Mapping[str, Any], target: str | None = No
     if not (isinstance(kind, type) and issubclass(kind, Detector)):
         raise GaitPhaseError(f"{target} is no subclass of gaitphase.Detector")
     windows = {"features": WindowFeatures(**stored["features"])} if issubclass(kind, LearnedDetector) else {}
-    return kind(**{**stored, **windows, **trained})
+    return called(kind(**{**stored, **windows, **trained}), name)

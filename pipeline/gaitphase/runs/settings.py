@@ -13,7 +13,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.own_code import blamed
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.catalogue import parameters
+from gaitphase.detectors.catalogue import called, parameters
 from gaitphase.detectors.gate import Gate
 from gaitphase.evaluation.splits import FEWEST_FOLDS
 from gaitphase.runs.checking import bind, build, known, section, target_of, typed
@@ -152,7 +152,7 @@ def read_detectors(nodes: Any) -> dict[str, Detector]:
         if unknown := [channel for channel in names if channel not in ch.CHANNELS] or ([] if names else [""]):
             raise GaitPhaseError(f"{key}: reads {unknown[0]!r}, which is no channel such as left_foot_gyr_y")
         parameters(detector)  # raises now if it could not be stored
-        detectors[name] = detector
+        detectors[name] = called(detector, name)
     return detectors
 
 

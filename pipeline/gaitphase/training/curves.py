@@ -11,7 +11,7 @@ from gaitphase.training.data import HeldOut, TrainingData
 from gaitphase.training.space import Point
 
 ROWS = 1000
-"""Each figure is from about this many rows, the same at every epoch."""
+"""Each figure is from about this many rows, the same at every epoch. Little effort takes fewer."""
 
 PIECES = 5
 """A recurrent model gets them as this many stretches."""
@@ -61,7 +61,7 @@ class Probe:
         own = data.real_rows_of(held_out) if validation else data.rows_without(held_out)
         rng = np.random.default_rng(0)
         if not self._recurrent or not len(own):
-            rows = rng.choice(own, min(ROWS, len(own)), replace=False)
+            rows = rng.choice(own, min(round(ROWS * max(self._effort or 1, 0.2)), len(own)), replace=False)
             return data.features[rows], data.classes[rows]
         rows = np.minimum(rng.choice(own, (PIECES, 1)) + np.arange(2 * ROWS // PIECES), len(data.classes) - 1)
         features, classes = data.features[rows], np.where(np.isin(rows, own), data.classes[rows], -1)

@@ -25,6 +25,7 @@ from gaitphase.training.space import Grid, Point
 from gaitphase.training.trainers.base import Job, Trainer
 
 Wanted = Mapping[HeldOut, Sequence[Point]]
+LARGER_STACKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +119,9 @@ class _Work:
     def train(self, wanted: Wanted, effort: float | None) -> Iterator[tuple[HeldOut, Point, Classifier]]:
         brief = effort is not None and "epochs" not in self.grid.axes
         trainer = self.trainer.briefly(self.grid.search_epochs) if brief else self.trainer
-        jobs = list(_jobs(trainer, wanted, self.grid.stack, self.seed, effort))
+        # Compiling a stack takes longer than a little training, so with little effort there are fewer and larger ones.
+        most = round(self.grid.stack * min(1 / (effort or 1), LARGER_STACKS))
+        jobs = list(_jobs(trainer, wanted, most, self.seed, effort))
         self.rounds -= 1
         total = self.done + len(jobs) + self.rounds  # each later round has a job at least
         self.progress(self.done, total)

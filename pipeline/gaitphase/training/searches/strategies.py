@@ -36,7 +36,7 @@ class Strategy:
 
     kind: Literal["grid", "random", "halving", "optuna"] = "grid"
     trials: Count = 20
-    factor: Annotated[int, Field(ge=2)] = 4
+    factor: Annotated[int, Field(ge=2)] = 5
 
     def check(self, grid: Grid) -> None:
         if self.kind == "grid" and grid.size == math.inf:
@@ -62,7 +62,7 @@ class Strategy:
         else:
             alive = dict.fromkeys(choosers, grid.draw(self.count(grid), seed))
             for to_come in reversed(range(self.rounds(grid))):
-                scores = measure(alive, self.factor**-to_come)
+                scores = measure(alive, 1 / self.factor**to_come)
                 alive = {c: _best(own, max(2, math.ceil(len(own) / self.factor))) for c, own in scores.items()}
         return {chooser: _best(own, 1)[0] for chooser, own in scores.items()}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,15 +58,15 @@ class MlpTrainer(Schedule):
         return ""
 
     def start(self, scaling: tuple[np.ndarray, np.ndarray], outputs: int, seed: int) -> Network:
-        widths = [len(scaling[0]), *self.widths, outputs]
-        return Network(*scaling, initial_weights(widths, [seed, *widths]), self.activation)
+        return Network(*scaling, _first_weights((len(scaling[0]), *self.widths, outputs), seed), self.activation)
 
     def fit(self, data: TrainingData, job: Job, probe: Probe) -> Fits:
         own = self.at(job.first)
         if own.stack() is None:
             return own._in_keras(data, job, probe)
         rows = [data.rows_without(held_out) for held_out in job.held_out]
-        trainers = [[self.at(point) for point in points] for points in job.candidates]
+        at = lru_cache(None)(self.at)
+        trainers = [list(map(at, points)) for points in job.candidates]
         scalings = (fit_scaling(data.features, some, own.scaling) for some in rows)
         starts = [[t.start(s, data.outputs, job.seed) for t in row] for row, s in zip(trainers, scalings, strict=True)]
         weights = np.stack([class_weights(data.classes[some], data.outputs, own.class_balance) for some in rows])
@@ -91,6 +92,11 @@ class MlpTrainer(Schedule):
             return Network(offset, scale, tuple(model.get_weights()), self.activation)
 
         return fit_each(self, lambda: dense_model(start, self.dropout, scaled=False), stored, data, job, probe)
+
+
+@lru_cache(256)
+def _first_weights(widths: tuple[int, ...], seed: int) -> tuple[np.ndarray, ...]:
+    return initial_weights(list(widths), [seed, *widths])
 
 
 def _table(trainers: Sequence[Sequence[MlpTrainer]], key: str) -> np.ndarray:
