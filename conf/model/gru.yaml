@@ -15,9 +15,9 @@ grid:
   hidden: [[60]]  # the units of each layer
   search_epochs: 3
 train:
-  epochs: 10
+  epochs: 12
   samples_per_epoch: 320000
-  batch_size: 16
+  batch_size: 32
   learning_rate: 0.01
   anneal: true
   weight_decay: 0.02
@@ -25,5 +25,5 @@ train:
   optimizer: adam
   loss: categorical_crossentropy
   scaling: standard  # or minmax, none
-  length: 200  # samples in each of a batch's stretches
+  length: 100  # samples in each of a batch's stretches
 select: event_f1  # or accuracy

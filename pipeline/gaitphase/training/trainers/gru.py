@@ -29,7 +29,7 @@ class GruTrainer(Schedule):
 
     recurrent = True
     hidden: tuple[Count, ...] = (60,)
-    length: Count = 200
+    length: Count = 100
 
     def __post_init__(self) -> None:
         if not self.hidden:
