@@ -5,7 +5,7 @@ export DVC_NO_ANALYTICS := 1
 # Without cached bytecode, every process that the tests start compiles the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup run test peers
+.PHONY: setup run check test quick peers
 
 setup: .venv/installed
 
@@ -20,12 +20,17 @@ setup: .venv/installed
 run: setup
 	$(BIN)/gaitphase run $(ARGS)
 
-test: setup
+check: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+test: check
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+quick: check
+	$(BIN)/pytest -n 2 --dist loadgroup -q -m "not slow"
 
 # Optional: the libraries that benchmarks/ compares against. Their pins conflict, so each has its own environment.
 peers: $(foreach name,gaitmap mobgap skdh,benchmarks/.peers/$(name)/installed)

@@ -14,15 +14,36 @@ from runs import ROOT, board
 FIXTURES = ROOT / "tests" / "fixtures"
 
 
-def test_a_version_1_model_gives_its_stored_output():
-    model, stored = (
-        gaitphase.load_model(FIXTURES / "model_v1"),
-        np.load(FIXTURES / "model_v1_output/simulated_walk.npz"),
-    )
-    calibration = gaitphase.Calibration.from_dict(
-        json.loads((FIXTURES / "model_v1_output/calibration.json").read_text())
-    )
+def stored_walk():
+    stored = np.load(FIXTURES / "model_v1_output/simulated_walk.npz")
+    calibration = json.loads((FIXTURES / "model_v1_output/calibration.json").read_text())
     walk = gaitphase.Recording(dict(zip(stored["channels"].tolist(), stored["samples"].T, strict=True)), 100)
+    return walk, gaitphase.Calibration.from_dict(calibration), stored
+
+
+@pytest.mark.parametrize("name", ["deep", "gru", "litert", "sklearn", "pca_gnb"])
+def test_a_version_2_model_gives_its_stored_output(name):
+    walk, calibration, _ = stored_walk()
+    detection = gaitphase.load_model(FIXTURES / "models_v2" / name).detect(walk, "right", calibration)
+    assert len(detection.initial_contacts) >= 2
+    np.testing.assert_array_equal(detection.phases, np.load(FIXTURES / "models_v2/phases.npz")[name])
+
+
+def test_what_a_version_1_mlflow_model_imports_is_still_there():
+    from gaitphase.export.folder import load_model
+    from gaitphase.export.table import predict_table
+
+    walk, _, stored = stored_walk()
+    table = pd.DataFrame({"time_s": np.arange(len(walk)) / 100, **walk.channels})
+    calibration = (FIXTURES / "model_v1_output/calibration.json").read_text()
+    found = predict_table(model := load_model(FIXTURES / "model_v1"), table, calibration)
+    assert (
+        found["right_foot_phase"].tolist() == np.array([*model.detector.scheme.phases, ""])[stored["phases"]].tolist()
+    )
+
+
+def test_a_version_1_model_gives_its_stored_output():
+    model, (walk, calibration, stored) = gaitphase.load_model(FIXTURES / "model_v1"), stored_walk()
     detection = model.detect(walk, "right", calibration)
     assert len(detection.initial_contacts) >= 2
     np.testing.assert_array_equal(detection.phases, stored["phases"])
