@@ -50,6 +50,15 @@ def test_people_that_a_model_learned_from_are_marked_by_name_or_by_their_samples
     }
 
 
+def test_without_subjects_the_same_samples_are_still_known_and_other_walks_are_in_doubt(model):
+    nameless = [walk.replace(subject="") for walk in WALKS]
+    with pytest.warns(UserWarning, match="learned from 1 of"):
+        assert gaitphase.benchmark(nameless[:1], [model], ["prepare.rate_hz=50"])["split"].item() == "seen"
+    assert gaitphase.benchmark(nameless[4:], [model])["split"].item() == "unknown"
+    with pytest.warns(UserWarning, match="a group of its own"):
+        assert len(set(gaitphase.windows([walk.replace(trial="") for walk in nameless[:2]])[2])) == 2
+
+
 def test_windows_are_each_labelled_samples_features_phase_and_subject():
     unscored = {side: replace(own, scored=np.arange(800) >= 100) for side, own in WALKS[1].reference.items()}
     table = gaitphase.windows([WALKS[0], WALKS[1].replace(reference=unscored)], features="lmis")
@@ -73,6 +82,7 @@ def test_force_sensors_label_recordings_that_have_no_reference():
         (lambda: gaitphase.train([]), "has no recordings"),
         (lambda: gaitphase.train(WALKS, "forest"), "forest"),
         (lambda: gaitphase.train(WALKS, LogisticRegression), "model is a name"),
+        (lambda: gaitphase.train(WALKS, LogisticRegression(), ["model.estimator.C=2"]), "given as an object"),
         (lambda: gaitphase.train(WALKS, overrides="seed=1"), "overrides is a list"),
         (lambda: gaitphase.train(WALKS, overrides=["dataset=agora"]), "the recordings are the data set"),
         (lambda: gaitphase.train([gaitphase.Recording({"trunk_acc_x": np.ones(300)}, 100)]), "cannot be trained"),

@@ -5,10 +5,11 @@ import pytest
 import yaml
 
 import gaitphase
+from gaitphase import GaitPhaseError
 from gaitphase.cli import main
 from gaitphase.core.files import plain
 from gaitphase.detectors.catalogue import parameters
-from gaitphase.runs.config import compose_config, config_folder
+from gaitphase.runs.config import compose_config, config_folder, load_config, locate
 from gaitphase.runs.folders import SETTINGS
 from gaitphase.runs.settings import read_settings
 from runs import ROOT, RULES_ONLY, UNTRACKED, board
@@ -31,6 +32,32 @@ CHOICES = [
 @pytest.mark.parametrize("choice", CHOICES)
 def test_every_choice_builds(choice):
     assert read_settings(compose_config([choice, *NEEDS.get(choice, [])])).sources
+
+
+def test_an_estimators_grid_keeps_null_tuples_and_both_kinds_of_one():
+    def candidates(*overrides):
+        learner = read_settings(compose_config(*locate(["model=sklearn", *overrides]))).learners["sklearn"]
+        return [learner.trainer.at(point).estimator for point in learner.grid.candidates]
+
+    found = candidates(
+        FOREST, "model.estimator.max_depth=3", "model.grid.max_depth=null", "model.grid.max_features=[1,1.0,1]"
+    )
+    assert [(own.max_depth, repr(own.max_features)) for own in found] == [(None, "1"), (None, "1.0")]
+    found = candidates(
+        "model.estimator._target_=sklearn.neural_network.MLPClassifier", "model.grid.hidden_layer_sizes=[[4,2]]"
+    )
+    assert found[0].hidden_layer_sizes == (4, 2)
+
+
+def test_a_stored_configuration_takes_ranges_and_newer_keys():
+    stored = ROOT / "tests/fixtures/run_v1/config.yaml"
+    config = load_config(
+        stored, ["model.grid.hidden1={low:4,high:9}", "+search.kind=random", "+model.train.dropout=0.2"]
+    )
+    learner = read_settings(config).learners["lmis"]
+    assert (learner.grid.axes["hidden1"].high, learner.strategy.kind, learner.trainer.dropout) == (9, "random", 0.2)
+    with pytest.raises(GaitPhaseError, match=r"no key model\.train\.dropout"):
+        load_config(stored, ["model.train.dropout=0.2"])
 
 
 def test_a_pairing_applies_to_its_own_data_set_only():
@@ -89,6 +116,9 @@ def test_dvc_watches_the_keys_that_each_stage_depends_on():
         (["+features.extra.x._target_=own_parts.absent"], "features.extra.x._target_"),
         (["+detector.x._target_=own_parts.Unrelated"], "no subclass of gaitphase.Detector"),
         (["+detector.x._target_=own_parts.Swings", "+detector.x.channel=gyro"], "which is no channel"),
+        (["+detector.x._target_=own_parts.Forgetful", "+detector.x.sign=-1"], "name its argument sign"),
+        (["+detector.x._target_=own_parts.Doubler"], "share and keep it unchanged"),
+        (["+model.train.batch_size=16"], "set model.grid.batch_size"),
         (["+detector.mlp._target_=own_parts.Swings"], "has the name of a model"),
         (["model.detector.placement=wrist"], "unknown placement 'wrist'"),
         (["model.detector.force_inputs=[arch]"], "force sites are"),

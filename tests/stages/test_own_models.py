@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 
 import gaitphase
 import own_parts
@@ -70,6 +71,10 @@ def test_searched_features_stay_with_each_winner_and_show_in_the_report(tmp_path
     assert len(final) == 6 and final[-1] < final[0]
     assert "windows_s [0.05, 0.25]" in (tmp_path / "report.html").read_text()
     assert main(["train", f"out={tmp_path}", *UNTRACKED, *overrides, "model.grid.lags_s=[0.7]"]) == 2
+    assert main(["train", f"out={tmp_path}", *UNTRACKED, *overrides, "model.grid.windows_s=[[]]"]) == 0
+    assert run.config_as_run(yaml.safe_load((tmp_path / "config.yaml").read_text()))["model"]["grid"]["windows_s"] == [
+        []
+    ]
 
 
 def test_a_module_in_the_current_folder_gives_rules_that_load_only_with_permission(tmp_path):

@@ -31,6 +31,21 @@ def residual(n_inputs, n_classes, **point):
     return keras.Model(rows, layers.Dense(n_classes, "softmax")(hidden))
 
 
+def subclassed(n_inputs, n_classes):
+    import keras
+
+    class Own(keras.Model):
+        def __init__(self):
+            super().__init__()
+            self.norm, self.last = keras.layers.BatchNormalization(), keras.layers.Dense(n_classes, "softmax")
+
+        def call(self, rows, training=False):
+            return self.last(keras.ops.sin(self.norm(rows, training=training)))
+
+    (model := Own())(np.zeros((1, n_inputs)))
+    return model
+
+
 def span(windows, gain=1.0):
     return gain * np.ptp(windows, axis=1)
 
@@ -39,7 +54,7 @@ def span(windows, gain=1.0):
 class Swings(gaitphase.CausalDetector):
     threshold_dps: float = -30.0
     channel: str = "foot_gyr_y"
-    scheme = "contact"
+    scheme: str = "contact"
 
     def channels(self, side):
         return (f"{side}_{self.channel}",)
@@ -60,6 +75,16 @@ class Offline(gaitphase.Detector):
 
     def find(self, samples, rate_hz):
         return samples[:, 0] < self.share * samples.min()
+
+
+class Forgetful(Offline):
+    def __init__(self, share=0.1, **more):
+        self.share, self.more = share, more
+
+
+class Doubler(Offline):
+    def __init__(self, share=0.1):
+        self.share = 2 * share
 
 
 class Unrelated:

@@ -91,7 +91,9 @@ def test_the_compiled_loop_ends_at_the_same_weights_as_keras_fit():
         assert np.abs(found - first).max() > 1e-2
 
 
-@pytest.mark.parametrize(("build", "kind"), [(own_parts.dense, Network), (own_parts.residual, Lite)])
+@pytest.mark.parametrize(
+    ("build", "kind"), [(own_parts.dense, Network), (own_parts.residual, Lite), (own_parts.subclassed, Lite)]
+)
 def test_a_keras_model_is_stored_as_what_gives_its_answers(build, kind):
     with seeded(0):
         model = build(4, 3)

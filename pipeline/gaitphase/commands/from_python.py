@@ -34,6 +34,7 @@ from gaitphase.runs.settings import Settings, Source, read_settings
 from gaitphase.runs.trained import Trained
 from gaitphase.runs.trial import Trial
 from gaitphase.signals.labels import can_label, label_from_force
+from gaitphase.signals.resample import resample
 from gaitphase.stages.benchmark import evaluate
 from gaitphase.stages.features import fitted_to
 from gaitphase.stages.prepare import prepare
@@ -56,6 +57,8 @@ def train(recordings: Iterable[Recording], model: Any = "mlp", overrides: Sequen
     choice = [f"model={model}"]
     if own is not None:
         kind, key = ("sklearn", "estimator") if hasattr(own, "fit") else ("keras", "build")
+        if clash := [o for o in overrides if o.lstrip("+").startswith(f"model.{key}.")]:
+            raise GaitPhaseError(f"{clash[0]}: the model is given as an object, so set that on it, or in model.grid")
         named = own if hasattr(own, "__qualname__") else type(own)
         choice = [f"model={kind}", f"model.{key}.{TARGET}='{name_of(named)}'"]
     kept = any(override.startswith("out=") for override in overrides)
@@ -64,6 +67,8 @@ def train(recordings: Iterable[Recording], model: Any = "mlp", overrides: Sequen
         if not settings.learners:
             raise GaitPhaseError("model=none trains nothing")
         name = next(iter(settings.learners))
+        if own is not None:  # the stored configuration must not pass for one that makes this object
+            settings.config["model"][key] = {"given": name_of(own) if hasattr(own, "__qualname__") else repr(own)}
         stages = list(FOLDERS)[: None if kept or settings.tracking.enabled else -1]
         run_settings(settings, stages, f"gaitphase.train(recordings, model={name!r}, overrides={list(overrides)})")
         if reason := read_json(run.read("features") / "index.json")["skipped"].get(name):
@@ -83,10 +88,10 @@ def benchmark(
         raise GaitPhaseError("there is no method to benchmark")
     entries = {name: _detector(method) for name, method in named.items()}
     with _given(recordings, ["model=none"], overrides) as (settings, run):
-        prepared = replace(_prepared(settings, run), training=0)
+        prepared, walks = replace(_prepared(settings, run), training=0), settings.sources[0].load()
     untrained = Trained(Folds("other_data", 0, []), {}, {}, None, {}, {})
     board = evaluate(Trial(prepared, untrained, entries | settings.detectors, settings.seed), {}).leaderboard
-    rows = [row | _history(named.get(row["detector"]), row, prepared) for row in board.to_dict("records")]
+    rows = [row | _history(named.get(row["detector"]), row, walks) for row in board.to_dict("records")]
     for row in (row for row in rows if row["split"] == "seen"):
         warnings.warn(f"{row['detector']}: {row['note']}", stacklevel=2)
     return pd.DataFrame(rows)
@@ -109,12 +114,20 @@ def windows(recordings: Iterable[Recording], features: str = "mlp", overrides: S
     detector = fitted_to(next(iter(settings.learners.values())), walks, walks)
     if reason := why_skipped(detector, walks):
         raise GaitPhaseError(f"no features can be computed, as the data {reason}")
+    if any(not walk.subject for walk in walks):
+        warnings.warn("a recording without a subject is a group of its own, so one person may be in two", stacklevel=2)
     parts = []
     for walk in walks:
         for side in detector.labelled_sides(walk):
             samples, phases, usable = detector.labelled(walk, side)
             rows = np.flatnonzero(usable)[:: detector.features.hop(detector.rate_hz)]
-            parts.append((detector.rows.compute(samples, rows), phases[rows].astype(int), [walk.subject] * len(rows)))
+            parts.append(
+                (
+                    detector.rows.compute(samples, rows),
+                    phases[rows].astype(int),
+                    [walk.subject or walk.trial] * len(rows),
+                )
+            )
     if not parts:
         raise GaitPhaseError("no recording has timed phase labels")
     result = Windows(map(np.concatenate, zip(*parts, strict=True)))
@@ -172,17 +185,18 @@ def _detector(method: Method) -> Detector:
     return method.phase_detector if isinstance(method, Model) else method
 
 
-def _history(method: Method | None, row: Mapping[str, Any], prepared: Prepared) -> dict[str, Any]:
+def _history(method: Method | None, row: Mapping[str, Any], walks: Sequence[Recording]) -> dict[str, Any]:
     """What a row has to say of the data that its model learned from."""
-    if method is None or not isinstance(_detector(method), LearnedDetector):
+    if method is None or not isinstance(detector := _detector(method), LearnedDetector):
         return {"seen_subjects": 0}
     about, notes = method.about if isinstance(method, Model) else {}, [row["note"]]
     facts: dict[str, Any] = {"trained_on_model_labels": bool(about.get("training_data", {}).get("labels"))}
     notes += ["trained on model-labelled data"] * facts["trained_on_model_labels"]
-    if not (traces := about.get("learned_from")):
-        facts |= {"split": "unknown", "seen_subjects": np.nan}
-        notes.append("it does not say whom it learned from, so it may have seen these people")
-    elif seen := {walk.subject for walk in prepared.raw if learned_from(traces, walk)}:
+    traces, rate_hz = about.get("learned_from"), detector.rate_hz
+    if seen := {walk.subject for walk in walks if traces and learned_from(traces, resample(walk, rate_hz))}:
         facts |= {"split": "seen", "seen_subjects": len(seen)}
         notes.append(f"optimistic: it learned from {len(seen)} of these people")
+    elif not (traces and traces["subjects"] and all(walk.subject for walk in walks)):
+        facts |= {"split": "unknown", "seen_subjects": np.nan}
+        notes.append("without the subjects of both its training and these walks, it may have seen these people")
     return {"seen_subjects": 0} | facts | {"note": "; ".join(filter(None, notes))}

@@ -10,6 +10,7 @@ from typing import Any
 from gaitphase import detectors
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.own_code import TARGET, imported
+from gaitphase.core.phases import Scheme, scheme_named
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.learned import LearnedDetector
@@ -52,6 +53,8 @@ def called(detector: Detector, name: str) -> Detector:
     """A user's rules take the name that the configuration gave them."""
     if not is_shipped(detector):
         object.__setattr__(detector, "name", name)
+        if isinstance(detector.scheme, str):  # as a parameter
+            object.__setattr__(detector, "scheme", scheme_named(detector.scheme))
     return detector
 
 
@@ -67,7 +70,7 @@ def parameters(method: Any) -> dict[str, Any]:
         names = [own.name for own in taken if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
     if lost := [name for name in names if not hasattr(method, name)]:
         raise GaitPhaseError(f"{method.name} has to keep its parameter {lost[0]} as self.{lost[0]}, to be stored")
-    values = {name: getattr(method, name) for name in names}
+    values = {name: own.name if isinstance(own := getattr(method, name), Scheme) else own for name in names}
     return {name: asdict(v) if is_dataclass(v) and not isinstance(v, type) else v for name, v in values.items()}
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import yaml
 from hydra import compose, initialize_config_dir
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+from omegaconf.errors import ConfigAttributeError, MissingMandatoryValue, OmegaConfBaseException
 
 from gaitphase.core.errors import GaitPhaseError
 
@@ -82,11 +83,22 @@ def load_config(path: Path, overrides: Sequence[str] = ()) -> Config:
             if not isinstance(config, DictConfig):
                 raise GaitPhaseError(f"{path}: holds no configuration")
             for override in map(_opened, overrides):
-                OmegaConf.set_struct(config, not override.startswith("+"))
-                config.merge_with_dotlist([override.lstrip("+")])
+                _override(config, override, path)
             return resolve(config)
     except (OSError, UnicodeError) as error:
         raise GaitPhaseError(f"{path}: cannot be read: {error}") from error
+
+
+def _override(config: DictConfig, override: str, path: Path) -> None:
+    """A value is YAML, which takes a path as it is. But a grid's ranges are in Hydra's grammar, as everywhere else."""
+    OmegaConf.set_struct(config, not override.startswith("+"))
+    if _OPEN.match(override) and "{" in override:
+        parsed = OverridesParser.create().parse_override(override)
+        return OmegaConf.update(config, parsed.key_or_group, parsed.value(), merge=False)
+    try:
+        return config.merge_with_dotlist([override.lstrip("+")])
+    except ConfigAttributeError as error:
+        raise GaitPhaseError(f"{path}: has no key {error.full_key}. If it is a newer one, put + before it") from error
 
 
 def as_yaml(config: Config) -> str:

@@ -135,7 +135,8 @@ class RunFolder:
         for stage in reversed(FOLDERS):
             for key, value in self.record(stage)["settings"].items() if self.has(stage) else ():
                 section, _, inner = key.partition(".")
-                merged[section] = {**merged[section], inner: value} if inner else value
+                if inner != "grid" or not self.has("train"):  # training may search less than the features allow
+                    merged[section] = {**merged[section], inner: value} if inner else value
         return merged
 
     def _paths(self, stage: str) -> tuple[Path, Path, Path]:

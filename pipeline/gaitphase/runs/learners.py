@@ -15,7 +15,7 @@ from gaitphase.features.windowed import WindowFeatures
 from gaitphase.runs.checking import argument, bind, build, is_marked, known, made, section, target_of, typed
 from gaitphase.training.augment import Augmentation
 from gaitphase.training.searches.strategies import Strategy
-from gaitphase.training.space import FEATURE_KEYS, SCORE_COLUMNS, Grid, Range
+from gaitphase.training.space import FEATURE_KEYS, SCORE_COLUMNS, Grid, Point, Range
 from gaitphase.training.trainers.base import Trainer
 from gaitphase.training.trainers.bayes import BayesTrainer
 from gaitphase.training.trainers.gru import GruTrainer
@@ -61,6 +61,8 @@ def read_learner(key: str, model: Any, features_key: str, features: Any, strateg
         own = made(f"{key}.{own_key}", model[own_key], _partial_=own_key == "build")
     trainer = build(f"{key}.train", {**model["train"], **({own_key: own} if own_key else {})}, trainer_kind)
     grid = read_grid(f"{key}.grid", model["grid"], trainer, strategy)
+    if both := set(model["train"]) & set(grid.axes) & set(trainer.usually_searched):
+        raise GaitPhaseError(f"{key}.train.{min(both)} would be overruled by the grid: set {key}.grid.{min(both)}")
 
     hints = get_type_hints(kind, include_extras=True)
     given = {k: v for k, v in model["detector"].items() if not (v == AUTO and is_marked(hints.get(k), AUTO))}
@@ -83,8 +85,9 @@ def read_learner(key: str, model: Any, features_key: str, features: Any, strateg
 
 
 def read_grid(key: str, node: Any, trainer: Trainer, strategy: Strategy, features: bool = True) -> Grid:
-    """A key that is null is not searched."""
-    values = {name: value for name, value in section(key, node).items() if value is not None}
+    """A key of ours that is null is not searched. For one of the user's, null is a value."""
+    ours = (*trainer.keys(), *FEATURE_KEYS, "search_epochs", "stack")
+    values = {name: value for name, value in section(key, node).items() if value is not None or name not in ours}
     own = {
         name: argument(f"{key}.{name}", values.pop(name), Count)
         for name in ("search_epochs", "stack")
@@ -124,9 +127,8 @@ def _axis(key: str, node: Any, hint: Any) -> list[Any] | Range:
     if hint is not None:
         listed = [argument(key, value, hint) for value in listed]
     listed = [made(key, value) if isinstance(value, Mapping) and TARGET in value else value for value in listed]
-    if all(isinstance(value, int | float) for value in listed):
-        return sorted(set(listed))
-    return [value for i, value in enumerate(listed) if value not in listed[:i]]
+    distinct = [point[key] for point in dict.fromkeys(Point({key: value}) for value in listed)]
+    return sorted(distinct) if all(isinstance(value, int | float) for value in distinct) else distinct
 
 
 def _features(key: str, node: Any, grid: Grid) -> WindowFeatures:

@@ -1,6 +1,7 @@
 """The configuration as checked objects. Building them all first turns any mistake into one early message."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,11 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.core.own_code import blamed
+from gaitphase.core.files import plain
+from gaitphase.core.own_code import TARGET, blamed
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.catalogue import called, parameters
+from gaitphase.detectors.catalogue import called, is_shipped, parameters
 from gaitphase.detectors.gate import Gate
 from gaitphase.evaluation.splits import FEWEST_FOLDS
 from gaitphase.runs.checking import bind, build, known, section, target_of, typed
@@ -151,9 +153,21 @@ def read_detectors(nodes: Any) -> dict[str, Detector]:
             names = [channel for side in ch.SIDES for channel in detector.channels(side)]
         if unknown := [channel for channel in names if channel not in ch.CHANNELS] or ([] if names else [""]):
             raise GaitPhaseError(f"{key}: reads {unknown[0]!r}, which is no channel such as left_foot_gyr_y")
-        parameters(detector)  # raises now if it could not be stored
         detectors[name] = called(detector, name)
+        if not is_shipped(detector):
+            _check_storable(key, detector, node if isinstance(kind, type) else ())
     return detectors
+
+
+def _check_storable(key: str, detector: Detector, given: Iterable[str]) -> None:
+    """A model folder makes the user's rules anew from their parameters, which must give the rules that were scored."""
+    with blamed(f"{key} cannot be stored as its parameters"):
+        stored = json.loads(json.dumps(plain(parameters(detector))))
+        again = plain(parameters(called(type(detector)(**stored), detector.name)))
+    if lost := [name for name in given if name not in (TARGET, *stored)] or [
+        n for n in stored if again[n] != stored[n]
+    ]:
+        raise GaitPhaseError(f"{key}: to be stored, it has to name its argument {lost[0]} and keep it unchanged")
 
 
 def _source(key: str, node: Any, is_test: bool) -> Source:

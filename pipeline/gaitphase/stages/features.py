@@ -28,6 +28,8 @@ def features(settings: Settings, run: RunFolder) -> None:
     training = prepared.recordings[: prepared.training]
     index: dict[str, Any] = {"detectors": {}, "targets": {}, "skipped": {}, "gate": None}
     with run.writing("features", settings.config, reads=("prepare",)) as folder:
+        if len(settings.learners) < sum(bool(settings.config[role]["detector"]) for role in ("model", "baseline")):
+            say("  the baseline is left out, as it is of the model's kind; a sweep compares two of one kind")
         for name, learner in settings.learners.items():
             detector = fitted_to(learner, prepared.recordings, training)
             reason = why_skipped(detector, prepared.recordings)

@@ -1,6 +1,7 @@
 """A user's Keras model as a classifier that runs without TensorFlow, and without the user's code."""
 
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +30,11 @@ def converted(model: Any, offset: np.ndarray, scale: np.ndarray, rows: np.ndarra
         found = classifier.predict(rows)
         return found.shape == expected.shape and np.allclose(found, expected, rtol=0, atol=TOLERANCE)
 
-    if (network := _folded(model, offset, scale)) and agrees(network):
-        return network
+    with suppress(
+        ValueError, tensorflow().errors.OpError
+    ):  # its layers do not fit together in the order in which they are listed
+        if (network := _folded(model, offset, scale)) and agrees(network):
+            return network
     with blamed("the Keras model cannot be converted to LiteRT, which it has to run on"), quiet():
         lite = Lite(offset, scale, _graph(model, len(offset)), _file(model))
         if agrees(lite):
@@ -48,7 +52,7 @@ def _folded(model: Any, offset: np.ndarray, scale: np.ndarray) -> Network | None
         if kind == "Dense" and layer.kernel.shape[0] == len(bias):
             own = np.asarray(layer.kernel)
             kernel, bias = kernel @ own, bias @ own + (np.asarray(layer.bias) if layer.use_bias else 0)
-        elif kind in _AFFINE and layer.input.shape[1:] == bias.shape:
+        elif kind in _AFFINE:
             at_zero, at_one = np.asarray(layer(np.outer([0, 1], np.ones(len(bias))).astype(np.float32)), float)
             kernel, bias = kernel * (at_one - at_zero), bias * (at_one - at_zero) + at_zero
         elif kind not in (*_IN_TRAINING_ONLY, *_ACTIVATION_LAYERS, "Activation"):

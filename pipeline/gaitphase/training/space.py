@@ -19,6 +19,15 @@ SCORE_COLUMNS = ("mean", "sd", "winner", "effort")
 class Point(dict[str, Any]):
     """One candidate: a value for each key of the grid. It is never changed."""
 
+    def __eq__(self, other: object) -> bool:
+        """To scikit-learn, 1 is a count and 1.0 a share."""
+        return (
+            isinstance(other, dict) and dict(self) == dict(other) and all(type(self[k]) is type(other[k]) for k in self)
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(item for item in self.items() if isinstance(item[1], int | float | str)))
 

@@ -25,12 +25,14 @@ class Trainer(ABC):
     """How a kind of model is trained. A candidate may set any of its fields.
 
     What is trained by the user's own code is not ``resumable``: that code may have changed in between. With ``apart``,
-    each model is a job of its own, since many would not fit the memory.
+    each model is a job of its own, since many would not fit the memory. What is ``usually_searched`` is in the
+    shipped grid.
     """
 
     resumable: ClassVar[bool] = True
     apart: ClassVar[bool] = False
     recurrent: ClassVar[bool] = False
+    usually_searched: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def keys(cls) -> list[str]:

@@ -41,6 +41,7 @@ class BayesTrainer(Trainer):
     """Keeps ``components`` principal components, or all if there are fewer features."""
 
     resumable = False  # it takes no longer than reading it would
+    usually_searched = ("components",)
     components: Count = 22
 
     def stack(self) -> Hashable:

@@ -27,7 +27,7 @@ class GruTrainer(Schedule):
     Each stretch starts from a state of zeros, so the network learns to catch on wherever a recording starts.
     """
 
-    recurrent = True
+    recurrent, usually_searched = True, ("hidden",)
     hidden: tuple[Count, ...] = (60,)
     length: Count = 100
 

@@ -25,6 +25,7 @@ STACKED_LOSSES = ("categorical_crossentropy", "sparse_categorical_crossentropy")
 class MlpTrainer(Schedule):
     """``hidden`` gives the widths of any number of layers. Without it there are two, ``hidden1`` and ``hidden2``."""
 
+    usually_searched = ("hidden", "hidden1", "hidden2", "batch_size")
     activation: str = "relu"
     dropout: float = 0.0
     hidden1: Count = 6

@@ -1,5 +1,6 @@
 """Any scikit-learn classifier or pipeline."""
 
+import inspect
 import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -41,6 +42,7 @@ class SklearnTrainer(Trainer):
             unknown_key(key, [*known, *self.keys()])
         with blamed(f"model.estimator cannot take {point}"):
             estimator.set_params(**clone(theirs, safe=False))
+            estimator.set_params(**_tuples(estimator))
         if not hasattr(estimator, "predict_proba"):
             raise GaitPhaseError(f"{type(estimator).__name__} has no predict_proba; wrap it in CalibratedClassifierCV")
         ours = {key: value for key, value in point.items() if key in self.keys() and key not in theirs}
@@ -81,3 +83,14 @@ class SklearnTrainer(Trainer):
             estimator.set_params(**dict.fromkeys(unseeded, seed % 2**32))
             estimator.fit((data.features[rows] - offset) * scale, data.classes[rows].astype(int))
         return Estimator(offset, scale, estimator, data.outputs)
+
+
+def _tuples(estimator: Any) -> dict[str, tuple]:
+    """The configuration has only lists. These are the parameters that got one, and whose default is a tuple."""
+    known, found = estimator.get_params(), {}
+    for key in (key for key, value in known.items() if isinstance(value, list)):
+        path, _, name = key.rpartition("__")
+        parameter = inspect.signature(type(known[path] if path else estimator)).parameters.get(name)
+        if parameter and isinstance(parameter.default, tuple):
+            found[key] = tuple(known[key])
+    return found
