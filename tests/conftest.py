@@ -1,5 +1,10 @@
 import logging
+import os
 from pathlib import Path
+
+# Each worker has a core to itself. Pools of threads on top of that only wait for each other.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
+    os.environ.setdefault(variable, "1")
 
 import absl.logging
 import pytest
@@ -14,6 +19,20 @@ settings.load_profile("seeded")
 absl.logging.PythonHandler.close = logging.StreamHandler.close
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+TESTS = Path(__file__).parent
+QUICK = [
+    *("core", "signals", "io", "datasets", "features", "detectors", "gait", "evaluation", "report"),
+    *("commands/test_inspect.py", "commands/test_analyze.py", "runs/test_held_out.py", "training/test_strategies.py"),
+]
+SLOW = ["detectors/test_contract.py", "report/test_browser.py", "core/test_numba_cache.py"]
+
+
+def pytest_collection_modifyitems(items):
+    """`make quick` leaves out what trains, exports, opens a browser or reads the public data."""
+    for item in items:
+        quick, slow = (any(item.path.is_relative_to(TESTS / name) for name in names) for names in (QUICK, SLOW))
+        if slow or not quick or "shared" in item.fixturenames:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -54,7 +54,8 @@ def test_people_units_and_development_half(real, name, count, people):
     assert len({recording.name for recording in recordings}) == count
     assert len(without_duplicates(recordings)) == count
     assert Counter(groups.values()) == people
-    halves = Counter({key: (n + 1) // 2 for key, n in people.items()}) + Counter(healthy=int(name == "gaitpdb"))
+    halves = Counter({key: (n + 1) // 2 for key, n in people.items()})
+    halves += Counter(healthy=int(name == "gaitpdb"), hemiparetic=int(name == "agora"))
     assert Counter(groups[subject] for subject in development) == halves
     for recording in recordings:
         assert "walker" not in f"{recording.name} {recording.notes}".lower()

@@ -13,7 +13,7 @@ from gaitphase.datasets import ensink, gaitpdb, moticon, oxford
 from gaitphase.detectors.catalogue import build_detector, parameters
 from gaitphase.evaluation.matching import match_events
 from gaitphase.gait.cycles import cycles
-from gaitphase.runs.config import compose_config, config_folder
+from gaitphase.runs.config import compose_config, config_folder, locate
 from gaitphase.runs.settings import read_settings
 from gaitphase.signals.calibration import calibrated
 from gaitphase.signals.resample import resample
@@ -44,7 +44,7 @@ WALK = [("standing", 2), ("walking", 12), ("standing", 2)]
 def detector_named(name):
     if name in RULES:
         return read_settings(compose_config([f"detector={name}"])).detectors[name]
-    learner = read_settings(compose_config([f"model={name}", *BRIEF[name]])).learners[name]
+    learner = read_settings(compose_config(*locate([f"model={name}", *BRIEF[name]]))).learners[name]
     walks = [calibrated(simulate(WALK, person=person)) for person in range(1, 6)]
     rows = phase_examples(learner.detector, walks, learner.augmentation, 40_000, seed=0)
     data = rows.for_training(np.zeros(len(rows.classes)), learner.detector.classes)

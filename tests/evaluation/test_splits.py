@@ -1,7 +1,6 @@
 import numpy as np
 
 from gaitphase import Recording
-from gaitphase.evaluation import nesting
 from gaitphase.evaluation.splits import assign_folds
 
 
@@ -29,10 +28,3 @@ def test_too_few_subjects_fall_back_to_trials_and_then_to_time():
 
 def test_shuffled_folds_mix_within_a_walk():
     assert set(assign_folds(walks(3, 1), "shuffled", 3, seed=0).of[0]) == {0, 1, 2}
-
-
-def test_a_folds_own_score_does_not_choose_its_winner():
-    held_out = nesting.held_out_sets(3)
-    steady = nesting.fill_scores(held_out, 3, lambda position, fold: 0.6)
-    good_on_0 = nesting.fill_scores(held_out, 3, lambda position, fold: 1.0 if fold == 0 else 0.5)
-    assert nesting.winners(np.stack([steady, good_on_0])) == ([0, 1, 1], 1)

@@ -116,7 +116,7 @@ def test_errors_name_the_cause(folder):
         load_model(folder.parent)
     manifest = json.loads((folder / "manifest.json").read_text())
     (folder / "weights.npz").unlink()
-    for change, cause in (({}, "missing or damaged"), ({"rate_hz": 50}, "edited"), ({"format_version": 2}, "upgrade")):
+    for change, cause in (({}, "missing or damaged"), ({"rate_hz": 50}, "edited"), ({"format_version": 99}, "upgrade")):
         (folder / "manifest.json").write_text(json.dumps(manifest | change))
         with pytest.raises(GaitPhaseError, match=cause):
             load_model(folder)
