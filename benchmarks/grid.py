@@ -28,7 +28,7 @@ from gaitphase.training.trainers.mlp import MlpTrainer
 BATCH_SIZES = [8, 16, 32]
 GRID = Grid({"hidden1": [2, 4, 6, 8, 10], "hidden2": [2, 4, 6, 8], "batch_size": BATCH_SIZES})
 SCHEDULE = MlpTrainer(20, 10**6, 0.003, anneal=False, activation="tanh", scaling="minmax")
-SAMPLED = [(6, 2), (4, 6), (10, 8), (8, 4)]
+SAMPLED = [(6, 2), (8, 6)]
 
 
 def keras_accuracy(data: TrainingData, hidden: tuple[int, int], batch_size: int, fold: int) -> float:
@@ -57,9 +57,9 @@ def main() -> None:
         print(f"{name}: {seconds:.0f} s, {seconds / ours:.0f} times; accuracy {theirs:.3f} against our {own:.3f}")
 
     start = time.perf_counter()
-    fits = [keras_accuracy(data, hidden, size, i) for i, hidden in enumerate(SAMPLED[:2]) for size in BATCH_SIZES]
+    fits = [keras_accuracy(data, hidden, size, i) for i, hidden in enumerate(SAMPLED[:1]) for size in BATCH_SIZES]
     compare(
-        "keras.fit, from 6 fits", (time.perf_counter() - start) * 300 / len(fits), float(np.mean(fits)), SAMPLED[:2]
+        "keras.fit, from 3 fits", (time.perf_counter() - start) * 300 / len(fits), float(np.mean(fits)), SAMPLED[:1]
     )
 
     epochs = SCHEDULE.epochs
@@ -72,7 +72,7 @@ def main() -> None:
         features, classes
     )
     seconds = (time.perf_counter() - start) * 20 / len(SAMPLED)
-    compare("GridSearchCV, from 60 fits", seconds, found.cv_results_["mean_test_score"].mean(), SAMPLED)
+    compare("GridSearchCV, from 30 fits", seconds, found.cv_results_["mean_test_score"].mean(), SAMPLED)
 
 
 if __name__ == "__main__":

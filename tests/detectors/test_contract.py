@@ -33,7 +33,7 @@ BRIEF = {
     "mlp": MLP + SHORT,
     "lmis": MLP + SHORT,
     "keras": ["model.build._target_=own_parts.dense", *SHORT],
-    "sklearn": ["model.estimator._target_=sklearn.linear_model.LogisticRegression", "model.estimator.max_iter=300"],
+    "sklearn": ["model.estimator._target_=sklearn.ensemble.ExtraTreesClassifier", "model.estimator.n_estimators=6"],
     "pca_gnb": ["model.grid.components=32"],
     "gru": ["model.grid.hidden=[24]", "model.train.epochs=4", "model.train.samples_per_epoch=200000"],
 }
