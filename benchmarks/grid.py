@@ -2,14 +2,15 @@
 
 All three train tanh networks with Adam on the same simulated rows, folds, epochs and learning rate. Our time includes
 compiling, scoring and refitting the winner. The slow sides run a sample of the grid, the same for each batch size, and
-are scaled up: a tiny network's time hardly depends on its shape. GridSearchCV gets every core.
+are scaled up: a tiny network's time hardly depends on its shape. GridSearchCV gets every core, as we do.
 """
 
 import time
 import warnings
 
 import numpy as np
-from sklearn.model_selection import GridSearchCV, PredefinedSplit
+from sklearn.dummy import DummyClassifier
+from sklearn.model_selection import GridSearchCV, PredefinedSplit, cross_val_score
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
@@ -67,6 +68,7 @@ def main() -> None:
     pipeline = make_pipeline(MinMaxScaler((-1, 1)), network.set_params(n_iter_no_change=epochs, random_state=0))
     choices = {"mlpclassifier__hidden_layer_sizes": SAMPLED, "mlpclassifier__batch_size": BATCH_SIZES}
     warnings.simplefilter("ignore")
+    cross_val_score(DummyClassifier(), features, classes, n_jobs=-1)  # starting the workers is not to be scaled up
     start = time.perf_counter()
     found = GridSearchCV(pipeline, choices, cv=PredefinedSplit(data.folds), n_jobs=-1, refit=False).fit(
         features, classes

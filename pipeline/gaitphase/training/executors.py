@@ -1,17 +1,24 @@
 """Where jobs run. The jobs are the same everywhere, so the winner is too."""
 
+import os
+import threading
 import uuid
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.training.curves import Watch
+from gaitphase.training.curves import Epoch, Watch
 from gaitphase.training.data import TrainingData
+from gaitphase.training.framework import keras
 from gaitphase.training.trainers.base import Fits, Job, run_job
 
 Results = Iterator[tuple[Job, Fits]]
+
+MOST_THREADS = 4
+"""Each holds its own copy of the rows."""
 
 
 class Runner(Protocol):
@@ -34,7 +41,26 @@ class LocalExecutor:
 
     @contextmanager
     def open(self, data: TrainingData, watch: Watch | None = None) -> Iterator[Runner]:
-        yield lambda jobs: ((job, run_job(data, job, watch)) for job in jobs)
+        ended = threading.Event()
+
+        def watched(epochs: Sequence[Epoch]) -> None:
+            if ended.is_set():  # as after Ctrl-C, which only the main thread gets
+                raise CancelledError
+            if watch:
+                watch(epochs)
+
+        def run(jobs: Sequence[Job]) -> Results:
+            if len(jobs) < 2 or not all(job.trainer.at(job.first).leaves_cores_idle() for job in jobs):
+                return ((job, run_job(data, job, watch)) for job in jobs)
+            keras()  # its import takes over standard error
+            return zip(jobs, pool.map(lambda job: run_job(data, job, watch and watched), jobs), strict=True)
+
+        pool = ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1))
+        try:
+            yield run
+        finally:
+            ended.set()
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,8 @@ def search(
     if alone:
         for fold in range(folds):
             work.note((fold,), winners[None], 1.0, trained[fold,])
+    # Jobs that run side by side report in any order, and a stored result must not depend on that.
+    curves.sort(key=lambda own: (own.effort or np.inf, own.epoch, repr(own.point), own.fold is None, own.fold or 0))
     held_out = [trained[fold,] for fold in range(folds if nested else 0)]
     return SearchResult(work.table(winners[None]), held_out, trained[()], list(winners.values()), curves)
 

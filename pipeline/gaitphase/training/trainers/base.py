@@ -53,6 +53,10 @@ class Trainer(ABC):
         """Candidates for which this is equal can be trained together."""
         return None
 
+    def leaves_cores_idle(self) -> bool:
+        """Whether its jobs gain from running side by side, and can share a process."""
+        return False
+
     def remark(self) -> str:
         """What the user should know of how this is trained."""
         return ""

@@ -17,6 +17,9 @@ from gaitphase.training.trainers.base import Fits, Job, Schedule
 from gaitphase.training.trainers.keras_loop import check_names, fit_each
 from gaitphase.training.trainers.stacked import Stack
 
+SMALL_BATCH = 32
+"""A step on so few rows is too short to be spread over several cores."""
+
 STACKED_OPTIMIZERS = ("adam", "adamw")
 STACKED_LOSSES = ("categorical_crossentropy", "sparse_categorical_crossentropy")
 
@@ -47,6 +50,9 @@ class MlpTrainer(Schedule):
             return None
         same = {"learning_rate": 1.0, "weight_decay": 0.0, "dropout": 0.5 * bool(self.dropout)}
         return replace(self, hidden1=1, hidden2=1, hidden=(1,) * len(self.widths), **same)  # type: ignore[arg-type]
+
+    def leaves_cores_idle(self) -> bool:
+        return self.batch_size <= SMALL_BATCH and not self.remark()
 
     def remark(self) -> str:
         other = [self.optimizer] if self.optimizer.lower() not in STACKED_OPTIMIZERS else []
