@@ -54,6 +54,14 @@ def test_the_wide_enough_candidate_wins(local):
     assert local.final.hidden == (8, 4)
 
 
+def test_stacks_side_by_side_give_what_they_give_in_turn(data, local, monkeypatch):
+    assert replace(SCHEDULE, batch_size=16).leaves_cores_idle()
+    monkeypatch.setattr(MlpTrainer, "leaves_cores_idle", lambda self: False)
+    in_turn = run(data)
+    assert in_turn.table.equals(local.table)
+    assert same(in_turn.final, local.final)
+
+
 @pytest.mark.parametrize("method", [run, lambda data: run(data, Grid({"components": [1, 2, 6]}), BayesTrainer())])
 def test_nothing_of_a_held_out_subject_reaches_its_scaler_weights_or_choice(data, method):
     own = data.folds == 0

@@ -18,6 +18,7 @@ from gaitphase.training.curves import Probe
 from gaitphase.training.data import TrainingData, class_weights, fit_scaling
 from gaitphase.training.framework import hushed, keras, tensorflow
 from gaitphase.training.trainers.base import Fits, Job, Schedule
+from gaitphase.training.trainers.dropout import quick_dropout
 
 Store = Callable[[Any, np.ndarray, np.ndarray], Classifier]
 """From the model as it now is, and the offset and scale of its input."""
@@ -84,7 +85,7 @@ class Loop:
         for i in tf.range(tf.shape(rows)[0]):
             inputs, wanted = (tf.gather(features, rows[i]) - offset) * scale, tf.gather(classes, rows[i])
             wanted = wanted if self._sparse else tf.one_hot(wanted, self._outputs)
-            with tf.GradientTape() as tape:
+            with tf.GradientTape() as tape, quick_dropout(model):
                 found = model(inputs, training=True)
                 if isinstance(self._loss, keras().losses.Loss):
                     loss = self._loss(wanted, found, weights[i])
