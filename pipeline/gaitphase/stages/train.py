@@ -7,6 +7,8 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import read_arrays, read_json, write_json
 from gaitphase.core.recording import Recording
@@ -79,6 +81,13 @@ class _Searcher:
         return self(name, data, folds, grid, BayesTrainer(), accuracy_scorer(data), Strategy())
 
 
+def _accuracy(result: SearchResult, data: TrainingData) -> float:
+    """Of the fully trained models, where there are any. The search's own table has a network's after a few epochs."""
+    score = accuracy_scorer(data)
+    own = [score(result.winner(fold), model, fold, 1.0) for fold, model in enumerate(result.held_out)]
+    return float(np.nanmean(own) if own else result.table["mean"].max())
+
+
 def _columns(detector: LearnedDetector, grid: Grid) -> dict[Point, list[int]]:
     """For each choice of features, its columns among those that the features stage computed."""
     axes: dict[str, Any] = {key: grid.axes[key] for key in FEATURE_KEYS if key in grid.axes}
@@ -114,7 +123,7 @@ def train(settings: Settings, run: RunFolder, watch: Callable[[str, Sequence[Epo
             for name in (f"gate_{classifier}" for classifier in classifiers):
                 gate_splits[name + suffix] = kind
                 searches[name + suffix] = searcher.gate(name + suffix, data, own, searches.get(name))
-        kept = max((f"gate_{c}" for c in classifiers), key=lambda name: searches[name].table["mean"].max())
+            kept = kept or max(gate_splits, key=lambda name: _accuracy(searches[name], data))
 
     with run.writing("train", settings.config, reads=("prepare", "features")) as folder:
         for name, result in searches.items():
