@@ -3,6 +3,7 @@
 WALKING = "walking"
 """Walking forward: the only activity whose strides are measured."""
 
+STAIRS_UP, STAIRS_DOWN = STAIRS = ("stairs_up", "stairs_down")
 STANDING = "standing"
 ANKLE_FLEXIONS = "ankle_flexions"
 FOOT_LIFTED = {"left": "left_foot_lifted", "right": "right_foot_lifted"}

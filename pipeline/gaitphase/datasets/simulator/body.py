@@ -86,6 +86,7 @@ def move_body(plan: Plan, time_s: np.ndarray, rate_hz: float) -> Body:
     ground = _pendulum(smooth(support, 0.012, rate_hz), 1.25 * person.leg_m, rate_hz)
     ground -= 0.5 * person.leg_m * seated**1.5 * forward
     height = ANKLE_HEIGHT_M + person.leg_m * (0.995 - 0.45 * seated) - smooth(plan.dip_m(time_s), 0.025, rate_hz)
+    height += smooth(np.minimum(*(foot.floor_m(time_s) for foot in plan.feet.values())), 0.1, rate_hz)
 
     # The pelvis turns with the leading leg and drops towards the swinging one.
     lead = ((heels["left"].position - heels["right"].position)[:2] * forward).sum(axis=0)
@@ -114,7 +115,8 @@ def _heel(foot: Foot, time_s: np.ndarray, rate_hz: float) -> Pose:
     """The heel's pose, as the foot rocks about a pivot that stays on the floor in stance."""
     angles = smooth(np.radians([foot.roll_deg(time_s), foot.pitch_deg(time_s), foot.yaw_deg(time_s)]), 0.007, rate_hz)
     pivot_m = foot.person.foot_m * smooth(foot.pivot(time_s), 0.007, rate_hz)
-    flat = smooth(np.array([foot.x_m(time_s), foot.y_m(time_s), foot.lift_m(time_s)]), 0.012, rate_hz)
+    height_m = foot.floor_m(time_s) + foot.lift_m(time_s)
+    flat = smooth(np.array([foot.x_m(time_s), foot.y_m(time_s), height_m]), 0.012, rate_hz)
     to_pivot = np.array([pivot_m, smooth(foot.out_m(time_s), 0.012, rate_hz), np.zeros_like(pivot_m)])
     pose = Pose.of(flat, *angles)
     return replace(pose, position=flat + turned(to_pivot, pose.cos[2], pose.sin[2], 2)).shifted(-pivot_m, 0.0, 0.0)

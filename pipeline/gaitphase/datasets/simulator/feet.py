@@ -21,7 +21,7 @@ class Foot:
         self.person, self.outward = person, OUTWARD[side]
         self.x_m, self.y_m, self.yaw_deg = (Curve(value) for value in self.place(0.0, 0.0, 0.0))
         self.lift_m, self.out_m, self.pitch_deg, self.roll_deg, self.pivot = (Curve() for _ in range(5))
-        self.pressure = Curve(MIDFOOT)
+        self.floor_m, self.pressure = Curve(), Curve(MIDFOOT)
         self.phases = [(-np.inf, FOOT_FLAT)]
         self.impacts: list[tuple[float, float]] = []  # (time, strength), felt up to the trunk
         self.knocks: list[tuple[float, float]] = []  # felt in the foot alone
@@ -51,6 +51,14 @@ class Foot:
         if step.scuffs:
             self.knocks += zip(rng.uniform(off_s, contact_s, 8), rng.normal(0, 0.15, 8), strict=True)
         self.flat_s = flat_s
+
+    def climb(self, floor_m: float, off_s: float, contact_s: float) -> None:
+        """Reach a floor at this height. To clear the treads' edges, the foot rises early and sinks late."""
+        spare_s = 0.15 * (contact_s - off_s)
+        if floor_m > self.floor_m.value:
+            self.floor_m.move(off_s, contact_s - spare_s, floor_m)
+        else:
+            self.floor_m.move(off_s + spare_s, contact_s, floor_m)
 
     def _pitch(self, step: Step, roll_s: float, off_s: float, rng: np.random.Generator) -> None:
         """Speed up over the rocker, reverse in the air just enough to reach the landing angle, and drop flat."""

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gaitphase.core.activities import WALKING
+from gaitphase.core.activities import STAIRS, STAIRS_UP, WALKING
 from gaitphase.core.channels import GRAVITY, SIDES
 
 GAITS = ("healthy", "hemiparetic", "toe_landing", "shuffling", "toe_catch")
 OUTWARD = {"left": 1, "right": -1}
 """The sign of y on each side, which mirrors one leg into the other."""
+
+TREAD_M, RISER_M = 0.29, 0.17
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Step:
     swing_out_m: float
     impact: float
     left_m: float = 0.0
+    up_m: float = 0.0
     turn_deg: float = 0.0
     catch_s: float = 0.0  # how long the toe is held by the floor in early swing
     scuffs: bool = False
@@ -138,6 +141,11 @@ def adapted(step: Step, activity: str, side: str) -> Step:
     if activity == "walking_backward":  # lands on the forefoot and leaves from the heel
         step = scaled(step, forward_m=-0.65, push_off_dps=-0.25, support_s=1.25, swing_s=1.05, landing_s=2, impact=0.5)
         return replace(step, landing_deg=0.2 * abs(step.push_off_dps), catch_s=0.0)
+    if activity in STAIRS:  # step over step, landing on the forefoot
+        up = activity == STAIRS_UP
+        step = scaled(step, push_off_dps=0.55 if up else 0.45, support_s=1.15, swing_s=1.15, landing_s=1.6, impact=0.7)
+        step = replace(step, forward_m=TREAD_M, up_m=RISER_M if up else -RISER_M, catch_s=0.0, scuffs=False)
+        return replace(step, landing_deg=4.0 if up else 18.0, clearance_m=0.05)
     kind, _, towards = activity.partition("_")
     leads = side == towards
     if kind == "turning":  # a tight curve, with the inner foot taking the shorter step

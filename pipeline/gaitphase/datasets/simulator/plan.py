@@ -31,7 +31,7 @@ class Plan:
         self.heading_deg, self.dip_m, self.bow_deg = Curve(), Curve(), Curve()
         self.activities: list[tuple[float, int]] = []
         self.duration_s = legs[-1].end_s
-        self._x_m = self._y_m = 0.0
+        self._x_m = self._y_m = self._z_m = 0.0
         self._pace = rng.uniform(0.96, 1.04)
         for stepping, group in groupby(legs, lambda leg: leg.activity in STEPPING):
             if stepping:
@@ -86,7 +86,9 @@ class Plan:
             self.heading_deg.move(start_s, contact_s, heading_deg, (turning_dps, turning_dps))
             advance = complex(step.forward_m, step.left_m) * np.exp(1j * np.radians(heading_deg))
             self._x_m, self._y_m, length_m = self._x_m + advance.real, self._y_m + advance.imag, abs(advance)
+            self._z_m += step.up_m
         foot = self.feet[side]
+        foot.climb(self._z_m, off_s, contact_s)
         foot.step(step, off_s, foot.place(self._x_m, self._y_m, self.heading_deg.value), self.rng)
         # The pelvis vaults over the stance leg. Knee and ankle absorb half of a stiff leg's fall.
         fall_m = 0.5 * self.person.bounce * length_m**2 / (8 * self.person.leg_m)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitphase.core.activities import ANKLE_FLEXIONS, FOOT_LIFTED, PAPER_ACTIVITIES, POSES, STANDING, WALKING
+from gaitphase.core.activities import ANKLE_FLEXIONS, FOOT_LIFTED, PAPER_ACTIVITIES, POSES, STAIRS, STANDING, WALKING
 from gaitphase.core.errors import GaitPhaseError
 
 Route = Sequence[tuple[str, float]]
 
 SITTING, SITTING_DOWN, STANDING_UP = "sitting", "sitting_down", "standing_up"
-STEPPING = tuple(name for name in PAPER_ACTIVITIES if name not in (SITTING_DOWN, STANDING_UP))
-ACTIVITIES = (*PAPER_ACTIVITIES, STANDING, SITTING, *POSES)
+ON_THE_FLOOR = tuple(name for name in PAPER_ACTIVITIES if name not in (SITTING_DOWN, STANDING_UP))
+STEPPING = (*ON_THE_FLOOR, *STAIRS)
+ACTIVITIES = (*PAPER_ACTIVITIES, STANDING, SITTING, *POSES, *STAIRS)
 SHORTEST_S = {SITTING_DOWN: 1.0, STANDING_UP: 1.0, ANKLE_FLEXIONS: 3.0} | dict.fromkeys(FOOT_LIFTED.values(), 2.0)
 CHAIR_MOVE_S = 1.5
 CALIBRATION = ((STANDING, 3.0), (ANKLE_FLEXIONS, 8.0), *((pose, 5.0) for pose in FOOT_LIFTED.values()))
@@ -63,7 +64,7 @@ def mixed_route(seconds: float, rng: np.random.Generator) -> Route:
     """Rounds of all eight activities in a shuffled order, until ``seconds`` are filled. A round takes under 120 s."""
     route: list[tuple[str, float]] = [(STANDING, 2.0)]
     while sum(span_s for _, span_s in route) < seconds:
-        for block in rng.permutation([*STEPPING, WALKING, SITTING, SITTING]).tolist():
+        for block in rng.permutation([*ON_THE_FLOOR, WALKING, SITTING, SITTING]).tolist():
             if block != SITTING:
                 route.append((block, rng.uniform(8, 9.5)))
                 continue
