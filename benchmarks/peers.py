@@ -36,6 +36,23 @@ def gaitmap(samples: np.ndarray) -> dict[str, float]:
     return {"seconds": best_of(strides), "strides": strides()}
 
 
+def gaitmap_trajectory(samples: np.ndarray) -> dict[str, float]:
+    """Its default path of each stride, on a left foot that is aligned already. Finding the strides is not timed."""
+    from gaitmap.event_detection import RamppEventDetection
+    from gaitmap.stride_segmentation import BarthDtw
+    from gaitmap.trajectory_reconstruction import StrideLevelTrajectory
+    from gaitmap.utils.coordinate_conversion import convert_left_foot_to_fbf
+
+    table = pd.DataFrame(samples.astype(float), columns=[f"{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz"])
+    body = convert_left_foot_to_fbf(table)
+    found = BarthDtw().segment(body, sampling_rate_hz=100).stride_list_
+    strides = RamppEventDetection().detect(body, found, sampling_rate_hz=100).min_vel_event_list_
+    StrideLevelTrajectory().estimate(table, strides.head(3), sampling_rate_hz=100)  # compiles
+    seconds = best_of(lambda: StrideLevelTrajectory().estimate(table, strides, sampling_rate_hz=100), 1)
+    return {"seconds": seconds, "strides": len(strides)}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print(json.dumps({"tsfel": tsfel, "gaitmap": gaitmap}[sys.argv[1]](np.load(sys.argv[2]))))
+    peers = {work.__name__: work for work in (tsfel, gaitmap, gaitmap_trajectory)}
+    print(json.dumps(peers[sys.argv[1]](np.load(sys.argv[2]))))

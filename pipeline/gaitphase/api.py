@@ -23,14 +23,21 @@ def detector(name: str, **parameters: Any) -> Detector:
 
 
 def analyze(
-    recording: Recording, method: Detector | Model | None = None, calibration: Calibration | None = None
+    recording: Recording,
+    method: Detector | Model | None = None,
+    calibration: Calibration | None = None,
+    *,
+    height_m: float | None = None,
 ) -> Analysis:
-    """A recording's ``events``, ``strides`` and ``summary``, by default from the best detector for its channels."""
+    """A recording's ``events``, ``strides``, ``footprints`` and ``summary``.
+
+    The default method is the best detector for its channels. Stride lengths from the trunk need the person's height.
+    """
     if isinstance(method, Model):
         method = method.phase_detector
     if (method := method or next(iter(runnable(recording)), None)) is None:
         raise GaitPhaseError(f"{recording.name}: no detector works from {', '.join(recording.channels)}")
-    return analyse(recording, method, calibration=calibration)
+    return analyse(recording, method, calibration=calibration, height_m=height_m)
 
 
 def score(detection: Detection, recording: Recording) -> dict[str, float]:

@@ -109,6 +109,7 @@ def _parser() -> argparse.ArgumentParser:
         method.add_argument("--detector", metavar="NAME", help="default: the best for the channels")
         method.add_argument("--model", type=Path, metavar="DIR", help="a model folder")
         own.add_argument("--calibration", type=Path, metavar="FILE.json", help="a saved one, as analyze writes it")
+        own.add_argument("--height", type=float, metavar="M", help="the person's, for stride length from the trunk")
     for own in (analyze, stream, adapt):
         own.add_argument("--allow-code", action="store_true", help="let the model import its maker's own code")
     for own in (inspect, analyze, stream, adapt):
@@ -151,7 +152,7 @@ def _reading(arguments: argparse.Namespace) -> dict:
 
 
 def _method(arguments: argparse.Namespace) -> dict:
-    return {key: getattr(arguments, key) for key in ("detector", "model", "calibration", "allow_code")}
+    return {key: getattr(arguments, key) for key in ("detector", "model", "calibration", "allow_code", "height")}
 
 
 def _inspect(arguments: argparse.Namespace) -> None:

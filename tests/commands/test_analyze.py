@@ -25,7 +25,7 @@ def analyze(tmp_path):
 def test_a_walk_gives_its_events_strides_and_summary(analyze, tmp_path, capsys):
     summary = analyze(walk())
     names = {"events.csv", "strides.csv", "left_out.csv", "summary.json", "report.html", "calibration.json"}
-    assert {path.name for path in (tmp_path / "out").iterdir()} == names
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {*names, "footprints.csv"}
     assert (summary["format_version"], summary["detector"], summary["warnings"]) == (1, "contact_rules", [])
     events = pd.read_csv(tmp_path / "out/events.csv").query("side == 'left' and event == 'initial_contact'")
     assert events["time_s"].to_numpy() == pytest.approx(labelled().reference["left"].initial_contacts / 100, abs=0.05)

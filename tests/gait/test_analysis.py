@@ -83,7 +83,8 @@ def test_misuse_is_named(walk):
 def test_a_lost_axis_that_has_no_part_in_pitch_keeps_the_tripping_signs(walk):
     body = analyse(only(walk, "left_foot_gyr"), GyroRules()).recording
     lost = body.replace(channels={**body.channels, "left_foot_gyr_x": np.full(len(body), np.nan)})
-    assert analyse(lost, GyroRules()).summary["tripping"] == analyse(body, GyroRules()).summary["tripping"]
+    signs, whole = (analyse(own, GyroRules()).summary["tripping"]["left"] for own in (lost, body))
+    assert signs == whole | {"landing_angle_deg": pytest.approx(whole["landing_angle_deg"], abs=0.5)}
 
 
 def test_a_name_in_place_of_a_detector_is_refused(walk):

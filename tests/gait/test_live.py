@@ -27,7 +27,7 @@ def contacts(events, side="left"):
 def test_events_are_those_of_the_whole_recording(name):
     events = [(round(100 * e["time_s"]), e["event"]) for e in stream(name).push(SAMPLES) if e["side"] == "right"]
     whole = (mlp() if name == "mlp" else detector(name)).detect(WALK, "right").events()
-    assert [event for event in events if event[1] != "trip_warning"] == whole
+    assert [event for event in events if event[1] not in ("trip_warning", "stride")] == whole
 
 
 @pytest.mark.parametrize("name", ["mlp", "contact_rules"])

@@ -100,7 +100,15 @@ def test_the_weaker_side(left, cut, weaker):
             "push_off_dps": [left - 10, left, left + 10, 400.0],
             "push_off_clipped": np.array([*cut, 0], bool),
         }
-    ).assign(left_out="", landing_angle_deg=-20.0, toe_landing=True, shuffling=False, toe_catch=False)
+    ).assign(
+        left_out="",
+        kind="level",
+        path_missing="",
+        landing_angle_deg=-20.0,
+        toe_landing=True,
+        shuffling=False,
+        toe_catch=False,
+    )
     summary = summarise_tripping(strides)
     assert (summary["left"]["push_off_dps"], summary["weaker_side"]) == (left, weaker)
     assert summary["flags"] == {"toe_landing": 4, "shuffling": 0, "toe_catch": 0}

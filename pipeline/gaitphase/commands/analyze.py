@@ -20,10 +20,11 @@ from gaitphase.report.analysis.page import analysis_report
 from gaitphase.runs.console import say, warn
 
 FORMAT_VERSION = 1
-CALIBRATION = "calibration.json"
-OUTPUTS = ("events.csv", "strides.csv", "left_out.csv", "summary.json", "report.html", CALIBRATION)
+CALIBRATION, FOOTPRINTS = "calibration.json", "footprints.csv"
+OUTPUTS = ("events.csv", "strides.csv", "left_out.csv", "summary.json", "report.html", CALIBRATION, FOOTPRINTS)
 WALKS = "walks.csv"
 MEANS = ("stride_s", "stance_s", "swing_s", "step_s", "double_support_s")
+TRAVEL = ("stride_length_m", "speed_mps", "distance_m", "path_from")
 
 
 def analyze_files(
@@ -35,9 +36,10 @@ def analyze_files(
     model: Path | None = None,
     calibration: Path | None = None,
     allow_code: bool = False,
+    height: float | None = None,
 ) -> bool:
     """Whether every walk was analysed. A lone walk's error is raised, as is one that would spoil all the walks."""
-    method = Method.from_options(detector, model, calibration, allow_code)
+    method = Method.from_options(detector, model, calibration, allow_code, height)
     load_layout(reading.get("layout"), reading.get("sensor"), reading.get("rate_hz"))  # a bad option fails only once
     walks = group_walks(file for path in files for file in _expanded(path.expanduser(), out))
     folders = [out] if len(walks) == 1 else [out / name for name in _folder_names(walks)]
@@ -60,7 +62,18 @@ def analyze_files(
             text = str(error) if isinstance(error, GaitPhaseError) else f"{walk[0]}: failed with {error!r}"
             warn(f"gaitphase: {text}")
             rows.append(row | {"error": text})
-    columns = ["walk", "detector", "duration_s", "strides", "left_out", "cadence_spm", *MEANS, "files", "error"]
+    columns = [
+        "walk",
+        "detector",
+        "duration_s",
+        "strides",
+        "left_out",
+        "cadence_spm",
+        *MEANS,
+        "files",
+        "error",
+        *TRAVEL,
+    ]
     table = pd.DataFrame(rows, columns=columns).astype({"strides": "Int64", "left_out": "Int64"})
     write_csv(out / WALKS, table)
     done = table["error"].isna()
@@ -119,6 +132,7 @@ def _check_ownership(folders: Sequence[Path], table: Path | None, calibration: P
 
     fresh = [folder for folder in folders if not starts_with(folder / "summary.json", b'{\n "format_version"')]
     others = [folder / name for folder in fresh for name in OUTPUTS]
+    others += [folder / FOOTPRINTS for folder in folders if not starts_with(folder / FOOTPRINTS, b"side,piece,")]
     others += [table] if table and not starts_with(table, b"walk,detector,") else []
     for path in others:
         if _identity(path) not in (None, calibration and _identity(calibration)):
@@ -170,12 +184,16 @@ def _write(found: Findings, summary: dict[str, Any], folder: Path) -> None:
     write_csv(folder / "events.csv", found.analysis.events)
     write_csv(folder / "strides.csv", counted(strides).drop(columns="left_out"))
     write_csv(folder / "left_out.csv", strides[strides["left_out"] != ""].rename(columns={"left_out": "reason"}))
+    write_csv(folder / FOOTPRINTS, found.analysis.footprints)
     write_text(folder / "report.html", report)
 
 
 def _figures(summary: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        **{key: summary[key] for key in ("detector", "duration_s", "strides", "cadence_spm")},
-        **{name: summary["parameters"][name]["mean"] for name in MEANS},
+        **{
+            key: summary[key] for key in ("detector", "duration_s", "strides", "cadence_spm", "speed_mps", "distance_m")
+        },
+        **{name: summary["parameters"][name]["mean"] for name in (*MEANS, "stride_length_m")},
+        "path_from": "; ".join(summary["path"]["from"]),
         "left_out": sum(summary["left_out"].values()),
     }

@@ -17,6 +17,8 @@ from gaitphase.evaluation.audit.recording import audit, without_dead
 from gaitphase.gait.analysis import Analysis, analyse
 from gaitphase.gait.cycles import LONGEST_STRIDE_S
 from gaitphase.gait.mounting import uncovered
+from gaitphase.gait.path.records import FAULTS, NO_FLAT
+from gaitphase.gait.path.records import IMPLAUSIBLE as UNFIT
 from gaitphase.gait.strides import IMPLAUSIBLE, NOT_WALKING, PAUSE
 from gaitphase.gait.summary import activity_shares
 from gaitphase.signals.calibration import Calibration, calibrate
@@ -50,16 +52,16 @@ def examine(recording: Recording, method: Method) -> Findings:
     walking = None if activity is None else _walking(alive, method, activity, warnings)
     if calibration is None and _only_sways(alive, detector):
         warnings.append("The force sensors never change as fast as in a step, so this was taken for standing.")
-    analysis = analyse(
-        alive if detector.sides(alive) else recording, detector, calibration=calibration, walking=walking
-    )
+    usable = alive if detector.sides(alive) else recording
+    analysis = analyse(usable, detector, calibration=calibration, walking=walking, height_m=method.height_m)
     warnings += _doubts(analysis, [other.name for other in runnable(alive) if other.name != detector.name])
+    warnings += _path_doubts(analysis.summary)
     summary = analysis.summary | {
         "rate_hz": recording.rate_hz,
         "model_trained_on_simulated_data": method.simulated,
         "gated": walking is not None,
         "activity_pct": None if activity is None else activity_shares(activity, names),
-        "notes": list(recording.notes),
+        "notes": list(dict.fromkeys((*recording.notes, *analysis.recording.notes))),
         "warnings": warnings,
         "problems": checked.problems,
     }
@@ -91,6 +93,15 @@ def _doubts(analysis: Analysis, others: list[str]) -> Iterator[str]:
         yield f"The {idle[0]} side gave no strides. Check its sensors{instead}"
     elif (stance_pct := summary["parameters"]["stance_pct"]["mean"]) < LEAST_STANCE_PCT:
         yield f"Stance is {stance_pct:.0f} % of a stride, too little for walking. Check the place (--sensor){instead}"
+
+
+def _path_doubts(summary: dict[str, Any]) -> Iterator[str]:
+    unfit = sum(summary["path"]["missing"].get(FAULTS[fault], 0) for fault in (NO_FLAT, UNFIT))
+    if unfit > max(summary["strides"] / 4, 3):
+        yield (
+            "In many strides the sensor never rests, or its readings do not fit together, so the other lengths may be "
+            "wrong too. Check its place (--sensor), its units, and that both its parts have the same axes."
+        )
 
 
 def _completed(saved: Calibration, recording: Recording, warnings: list[str]) -> Calibration:

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 from gaitphase.core import channels as ch
+from gaitphase.gait.path.records import LEVEL
+from gaitphase.gait.path.summary import path_remarks
 from gaitphase.io.wording import counted
 from gaitphase.runs.console import say, show
 
@@ -16,6 +18,8 @@ PARAMETERS = {
     "swing_s": "swing (s)",
     "stance_pct": "stance (%)",
     "double_support_pct": "double support (%)",
+    "stride_length_m": "stride length (m)",
+    "speed_mps": "speed (m/s)",
 }
 
 
@@ -39,12 +43,15 @@ def print_headline(summary: Mapping[str, Any]) -> None:
     if summary["strides"]:
         show("Means", _parameters(summary))
         say("")
+        for text in (*_travel(summary), *path_remarks(summary["path"])):
+            say(text)
         if summary["tripping"] and summary["tripping"]["strides"]:
             say(_tripping(summary["tripping"]))
 
 
 def print_walks(walks: pd.DataFrame) -> None:
-    means = {name: [_figure(name, value) for value in walks[name]] for name in ("cadence_spm", "stride_s", "stance_s")}
+    names = ("cadence_spm", "stride_s", "stance_s", "speed_mps")
+    means = {name: [_figure(name, value) for value in walks[name]] for name in names}
     show("Walks", walks[["walk", "detector", "strides"]].assign(**means))
 
 
@@ -60,14 +67,23 @@ def _parameters(summary: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def _figure(name: str, value: float | None) -> str:
-    return "–" if pd.isna(value) else f"{value:.{3 if name.endswith('_s') else 1}f}"
+    return "–" if pd.isna(value) else f"{value:.{3 if name.endswith(('_s', '_m', '_mps')) else 1}f}"
+
+
+def _travel(summary: Mapping[str, Any]) -> list[str]:
+    if summary["speed_mps"] is None:
+        return []
+    others = [f"{kind.replace('_', ' ')} {n:,}" for kind, n in summary["path"]["kinds"].items() if n and kind != LEVEL]
+    besides = f" Other strides: {', '.join(others)}." if others else ""
+    return [f"On the level: {summary['distance_m']:,.1f} m at {summary['speed_mps']:.2f} m/s.{besides}"]
 
 
 def _tripping(signs: Mapping[str, Any]) -> str:
     parts = [f"Push-off {'at least ' * signs['push_off_is_lower_bound']}{signs['push_off_dps']:.0f} deg/s"]
     if signs["landing_angle_deg"] is not None:
+        judged = counted(signs["judged"], "judged stride")
         flags = [f"{name.replace('_', ' ')} in {counted(n, 'stride')}" for name, n in signs["flags"].items() if n]
-        parts += [f"landing angle {signs['landing_angle_deg']:.1f} deg", *(flags or ["no trip pattern"])]
+        parts += [f"landing angle {signs['landing_angle_deg']:.1f} deg", *(flags or [f"no trip pattern in {judged}"])]
     if signs["weaker_side"]:
         parts.append(f"weaker on the {signs['weaker_side']}")
     return f"{', '.join(parts)}. {signs['note']}"

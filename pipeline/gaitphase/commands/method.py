@@ -1,4 +1,4 @@
-"""The detector, model and calibration that ``analyze`` and ``stream`` were asked to use."""
+"""The detector, model, calibration and height that ``analyze`` and ``stream`` were asked to use."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +12,7 @@ from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import rule_detector, runnable
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.gyro_rules import GyroRules
+from gaitphase.gait.path.follower import checked_height
 from gaitphase.models.folder import load_model
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.labels import can_label
@@ -25,16 +26,24 @@ class Method:
     gate: Gate | None = None
     calibration: Calibration | None = None
     simulated: bool = False
+    height_m: float | None = None
 
     @classmethod
     def from_options(
-        cls, detector: str | None, model: Path | None, calibration: Path | None, allow_code: bool = False
+        cls,
+        detector: str | None,
+        model: Path | None,
+        calibration: Path | None,
+        allow_code: bool = False,
+        height: float | None = None,
     ) -> Self:
+        height_m = checked_height(height)
         saved = Calibration.from_dict(read_json(calibration), str(calibration)) if calibration else None
         if model:
             loaded = load_model(model, allow_code=allow_code)
-            return cls(loaded.detector, loaded.gate, saved, bool(loaded.about["training_data"].get("simulated")))
-        return cls(None if detector is None else rule_detector(detector), calibration=saved)
+            simulated = bool(loaded.about["training_data"].get("simulated"))
+            return cls(loaded.detector, loaded.gate, saved, simulated, height_m)
+        return cls(None if detector is None else rule_detector(detector), calibration=saved, height_m=height_m)
 
     @property
     def cautions(self) -> list[str]:

@@ -15,7 +15,8 @@ import numpy as np
 from gaitphase.commands.method import Method
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.recording import Recording
-from gaitphase.gait.live import Event, LiveStream
+from gaitphase.gait.live import LiveStream
+from gaitphase.gait.live_strides import Event
 from gaitphase.io.limits import MAX_LINE_CHARACTERS
 from gaitphase.io.lines import LineParser, Row
 
@@ -31,8 +32,9 @@ def stream_events(
     model: Path | None = None,
     calibration: Path | None = None,
     allow_code: bool = False,
+    height: float | None = None,
 ) -> None:
-    method = Method.from_options(detector, model, calibration, allow_code)
+    method = Method.from_options(detector, model, calibration, allow_code, height)
     if method.detector is not None and not method.detector.causal:
         raise GaitPhaseError(
             f"{method.detector.name} looks ahead, so it cannot run live: use it with `gaitphase analyze`"
@@ -86,8 +88,10 @@ class _Session:
         channels, rate_hz = self._parser.channels, self._parser.rate_hz
         assert rate_hz is not None
         detector = self._method.detector_for(Recording(dict.fromkeys(channels, np.empty(0)), rate_hz), live=True)
-        stream = LiveStream(detector, channels, rate_hz, self._method.calibration)
+        stream = LiveStream(detector, channels, rate_hz, self._method.calibration, height_m=self._method.height_m)
         _note(f"Running {detector.name} at {rate_hz:.5g} Hz.")
+        for text in stream.notes:
+            _note(text)
         if stream.waiting:
             lacks = "The saved calibration does not cover every sensor. " * (self._method.calibration is not None)
             _note(f"{lacks}Events start after the first three strides, which show the mounting.")

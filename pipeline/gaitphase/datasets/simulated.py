@@ -19,6 +19,7 @@ from gaitphase.datasets.simulator.plan import MARGIN_S, Plan
 from gaitphase.datasets.simulator.routes import (
     ACTIVITIES,
     CALIBRATION,
+    Leg,
     Route,
     between_stands,
     is_number,
@@ -61,8 +62,7 @@ def simulate(
     legs = timeline(route)
     _check_range("the route's length in seconds", legs[-1].end_s, 1 / rate_hz, LONGEST_S)
 
-    body = draw_person(_rng(seed, person, _BODY))
-    plan = Plan(legs, body, gait_steps(body, gait, affected), _rng(seed, person, _MOVEMENT, trial))
+    plan = planned(legs, person, seed, trial, gait, affected)
     every = math.ceil(MODEL_RATE_HZ / rate_hz)
     model_hz, length = every * rate_hz, every * round(plan.duration_s * rate_hz)
     margin = round(MARGIN_S * model_hz)
@@ -132,6 +132,12 @@ def load(
                 )
                 recordings.append(recording.replace(trial=f"{kind}-{number + 1}"))
     return recordings
+
+
+def planned(legs: list[Leg], person: int, seed: int, trial: int, gait: str, affected: str) -> Plan:
+    """The movement behind a recording, from which ``move_body`` gives each sensor's true path."""
+    body = draw_person(_rng(seed, person, _BODY))
+    return Plan(legs, body, gait_steps(body, gait, affected), _rng(seed, person, _MOVEMENT, trial))
 
 
 def _rng(seed: int, person: int, stream: int, trial: int = 0) -> np.random.Generator:

@@ -6,6 +6,7 @@ They walk to and fro over a GAITRite walkway, which times their contacts but doe
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
@@ -45,6 +46,7 @@ NOTES = (
     "the walkway gives no side: contacts alternate, starting with the side that the shanks' gyroscopes show",
 )
 _FIRST_NUMBER = {"Elderly": 1, "Stroke": 21}
+_WALKWAYS = r"GaitRite-(Elderly|Stroke)\.mat"
 _SENSORS = {"LeftShank": "left_shank", "RightShank": "right_shank", "LowerBack": "trunk"}
 
 
@@ -52,8 +54,8 @@ def load(source: str | None = None, url: str | None = None) -> list[Recording]:
     """One recording for each person, in the sensors' own axes. Only the passes over the walkway are scored."""
     with public.open_dataset(REMOTE, source, url) as files:
         people = public.named(files, r"S(\d{3})-dataMIMU\.mat", "S001-dataMIMU.mat")
-        walkways = public.named(files, r"GaitRite-(Elderly|Stroke)\.mat", "GaitRite-Elderly.mat")
-        passes = {group: _passes(member) for (group,), member in walkways.items()}
+        walkways = public.named(files, _WALKWAYS, "GaitRite-Elderly.mat")
+        passes = {group: _passes(member, "Initial_Contact") for (group,), member in walkways.items()}
         recordings = []
         for (number,), member in people.items():
             group = "Elderly" if int(number) < _FIRST_NUMBER["Stroke"] else "Stroke"
@@ -62,6 +64,20 @@ def load(source: str | None = None, url: str | None = None) -> list[Recording]:
             walk = public.assemble(_channels(member), subject=f"uniss-S{number}", trial="1", group=group.lower())
             recordings.append(_labelled(walk, passes[group].get(int(number) - _FIRST_NUMBER[group], [])))
         return recordings
+
+
+def walkway_lengths(source: str | None = None, url: str | None = None) -> pd.DataFrame:
+    """For each pass: ``subject``, its first and last contact on the sensors' clock, and its mean stride length."""
+    rows = []
+    with public.open_dataset(REMOTE, source, url) as files:
+        for (group,), member in public.named(files, _WALKWAYS, "GaitRite-Elderly.mat").items():
+            columns = [_passes(member, field) for field in ("Initial_Contact", "Stride_Length")]
+            for place in columns[0]:
+                for contacts_s, lengths_m in zip(*(column[place] for column in columns), strict=True):
+                    if len(lengths_m):
+                        span_s = np.array([contacts_s.min(), contacts_s.max()]) + WALKWAY_LEAD_S
+                        rows.append((f"uniss-S{_FIRST_NUMBER[group] + place:03}", *span_s, lengths_m.mean()))
+    return pd.DataFrame(rows, columns=["subject", "start_s", "end_s", "stride_length_m"])
 
 
 def _variable(member: Member, name: str) -> Any:
@@ -85,22 +101,21 @@ def _channels(member: Member) -> dict[str, np.ndarray]:
     return channels
 
 
-def _passes(member: Member) -> dict[int, list[np.ndarray]]:
-    """Each pass's contact times, by the person's place in the group. A pass starts and ends with a contact."""
+def _passes(member: Member, field: str) -> dict[int, list[np.ndarray]]:
+    """Each pass's values of a field, by the person's place in the group. A pass starts and ends with a contact."""
     people, passes = _variable(member, "GaitRite"), {}
     try:
         for place, person in enumerate([people] if isinstance(people, dict) else people):
-            times = person["Initial_Contact"]
             # Reading squeezes a list of one pass into that pass.
-            own = [times] if np.size(person["Start"]) == 1 else times
-            passes[place] = [np.unique(np.asarray(contacts_s, float)) for contacts_s in own]
+            own = [person[field]] if np.size(person["Start"]) == 1 else person[field]
+            passes[place] = [np.asarray(values, float).ravel() for values in own]
     except (ValueError, KeyError, TypeError, IndexError) as error:
         raise GaitPhaseError(f"{member.label}: does not hold passes over a walkway: {public.cause(error)}") from error
     return passes
 
 
 def _labelled(walk: Recording, passes_s: list[np.ndarray]) -> Recording:
-    passes = [np.round((times + WALKWAY_LEAD_S) * public.RATE_HZ) for times in passes_s]
+    passes = [np.round((np.unique(times) + WALKWAY_LEAD_S) * public.RATE_HZ) for times in passes_s]
     passes = [at[(at >= MID_SWING[0]) & (at < len(walk))].astype(int) for at in passes]
     strides = [stride for at in passes for stride in at[2:] - at[:-2]]
     if not strides:

@@ -12,15 +12,22 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Detection, changes, event_name
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
+from gaitphase.gait.path.follower import checked_height
+from gaitphase.gait.path.summary import add_path_figures
+from gaitphase.gait.path.table import follow_paths
 from gaitphase.gait.strides import stride_table
 from gaitphase.gait.summary import summarise
 from gaitphase.gait.tripping_table import add_tripping_signs, summarise_tripping
+from gaitphase.signals.bias import without_gross_bias
 from gaitphase.signals.calibration import Calibration, calibrate
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """What was found in one recording. ``recording`` is the calibrated one, and ``summary`` is ready for JSON."""
+    """What was found in one recording. ``recording`` is the calibrated one, and ``summary`` is ready for JSON.
+
+    ``swings`` has each side's mean level swing, as rows of (forward, up) in metres.
+    """
 
     recording: Recording
     calibration: Calibration
@@ -28,6 +35,8 @@ class Analysis:
     events: pd.DataFrame
     strides: pd.DataFrame
     summary: dict[str, Any]
+    footprints: pd.DataFrame
+    swings: Mapping[str, np.ndarray]
 
 
 def analyse(
@@ -36,15 +45,16 @@ def analyse(
     *,
     calibration: Calibration | None = None,
     walking: np.ndarray | None = None,
+    height_m: float | None = None,
 ) -> Analysis:
     """Run a detector on each foot that it has the channels for, and measure the strides.
 
     Without a ``calibration``, one is found from the walking. ``walking`` is an activity gate's verdict on each sample:
-    it sets the bouts, and events outside it are dropped.
+    it sets the bouts, and events outside it are dropped. The person's ``height_m`` gives lengths from the trunk.
     """
     if not isinstance(detector, Detector):
         raise GaitPhaseError(f"an analysis needs a detector or a loaded model, not {detector!r}")
-    sides = detector.sides(recording)
+    sides, height_m = detector.sides(recording), checked_height(height_m)
     if not sides:
         needed = ", ".join(detector.suited_to(recording.channels).channels("left"))
         raise GaitPhaseError(f"{recording.name}: {detector.name} needs channels such as {needed}")
@@ -52,6 +62,7 @@ def analyse(
         walking = np.asarray(walking, bool)
         if walking.shape != (len(recording),):
             raise GaitPhaseError(f"{recording.name}: has {len(recording)} samples, but its walking mask {walking.size}")
+    recording = without_gross_bias(recording)
     if recording.calibrated:
         calibration = Calibration()
     elif calibration is None:
@@ -61,21 +72,23 @@ def analyse(
     detections = {side: detector.detect(body, side) for side in sides}
 
     strides = stride_table(detections, walking=walking, synchronised=recording.synchronised)
-    strides = add_tripping_signs(strides, recording, calibration, detections)
+    paths = follow_paths(strides, recording, body, detections, height_m)
+    strides = add_tripping_signs(paths.strides, recording, body, calibration, detections, paths.rates)
+    footprints = paths.footprints
     events = pd.concat([_events(detection, walking) for detection in detections.values()])
     events = events.sort_values("time_s", kind="stable", ignore_index=True)
     # A trunk detector finds the sides itself, whatever was stated about the sensor.
     if not recording.side_known and len(sides) < len(ch.SIDES):
-        events, strides = events.assign(side=""), strides.assign(side="")
+        events, strides, footprints = (table.assign(side="") for table in (events, strides, footprints))
     summary = {
         "recording": recording.name,
         "detector": detector.name,
         "simulated": recording.simulated,
         "duration_s": recording.duration_s,
-        **summarise(strides),
+        **add_path_figures(summarise(strides), strides, height_m),
         "tripping": summarise_tripping(strides) if "push_off_dps" in strides else None,
     }
-    return Analysis(body, calibration, detections, events, strides, summary)
+    return Analysis(body, calibration, detections, events, strides, summary, footprints, paths.swings)
 
 
 def _applied(calibration: Calibration, recording: Recording) -> Recording:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from operator import itemgetter
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numba import njit
@@ -13,15 +13,14 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import event_name
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.detectors.base import CausalDetector, Detector
+from gaitphase.gait.live_strides import Event, LiveStrides
 from gaitphase.gait.mounting import MountingSearch, uncovered
-from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream
+from gaitphase.gait.path.follower import checked_height
 from gaitphase.io.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from gaitphase.signals.bridging import Bridge
 from gaitphase.signals.calibration import Calibration
 
-CALIBRATED, TRIP_WARNING = "calibrated", "trip_warning"
-
-Event = dict[str, Any]
+CALIBRATED = "calibrated"
 
 _STAMPS = 100
 """How many of the first time stamps the rate is checked against."""
@@ -44,6 +43,8 @@ class LiveStream:
     Samples are raw: in our units, but in the sensors' own axes and force ranges. A foot that ``calibration`` does not
     cover waits for three regular strides, gives a ``calibrated`` event, and then the events that it has held back,
     marked ``late``. Memory does not grow, and the events do not depend on how the samples are divided into chunks.
+
+    A ``stride`` event gives each stride's length and speed. From the trunk, these need the person's ``height_m``.
     """
 
     def __init__(
@@ -52,6 +53,8 @@ class LiveStream:
         channels: Sequence[str],
         rate_hz: float,
         calibration: Calibration | None = None,
+        *,
+        height_m: float | None = None,
     ) -> None:
         detector: object = getattr(detector_or_model, "phase_detector", detector_or_model)
         if not isinstance(detector, Detector):
@@ -72,7 +75,8 @@ class LiveStream:
         if not self.sides:
             needed = ", ".join(detector.channels("left"))
             raise GaitPhaseError(f"{detector.name} needs {needed}, or the same on the right")
-        self._feet = [_Foot(detector, side, self.channels, self.rate_hz, calibration) for side in self.sides]
+        height_m = checked_height(height_m)
+        self._feet = [_Foot(detector, side, self.channels, self.rate_hz, calibration, height_m) for side in self.sides]
         self._stamps: list[float] | None = []
 
     @property
@@ -87,6 +91,11 @@ class LiveStream:
     def waiting(self) -> tuple[str, ...]:
         """The sides that have no calibration yet, and so give no events."""
         return tuple(side for side, foot in zip(self.sides, self._feet, strict=True) if foot.calibration is None)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why there are no ``stride`` events, or that theirs is an estimate."""
+        return tuple(dict.fromkeys(foot.strides.note for foot in self._feet if foot.strides.note))
 
     def push(self, samples: ArrayLike, time_s: ArrayLike | None = None) -> list[Event]:
         """The events in one row, or in a chunk of rows with a time for each. By default, rows are a period apart.
@@ -111,7 +120,7 @@ class LiveStream:
         return [event for _, event in sorted(found, key=_FIRST)] if found else []
 
     def finish(self) -> list[Event]:
-        """At the end of the input: the events of a walk that was too short to calibrate on so far."""
+        """At the end of the input: the events of a walk that was too short to calibrate on, or ends in mid-stride."""
         return [event for foot in self._feet for event in foot.finish()]
 
     def _check_rate(self, stamps: list[float], times: np.ndarray) -> None:
@@ -129,7 +138,13 @@ class _Foot:
     """Reads the detector's channels, the rest of their IMUs, which alignment needs, and the foot's own IMU."""
 
     def __init__(
-        self, detector: CausalDetector, side: str, channels: Sequence[str], rate_hz: float, saved: Calibration | None
+        self,
+        detector: CausalDetector,
+        side: str,
+        channels: Sequence[str],
+        rate_hz: float,
+        saved: Calibration | None,
+        height_m: float | None,
     ) -> None:
         inputs, foot = detector.channels(side), f"{side}_foot"
         sensors = [foot, *(sensor for sensor in ch.SENSORS if set(ch.imu(sensor)) & set(inputs))]
@@ -138,8 +153,8 @@ class _Foot:
         self._side, self._scheme, self._inputs = side, detector.scheme, inputs
         columns = [channels.index(name) for name in self._names]
         self._bridge = Bridge(columns, [ch.is_force(name) for name in self._names], rate_hz)
-        self._stream, self._phase, self._count = detector.stream(rate_hz, side), UNKNOWN, 0
-        self._trips = TripStream(rate_hz, detector.scheme) if ch.gyr(foot)[1] in self._names else None
+        self._stream, self._phase = detector.stream(rate_hz, side), UNKNOWN
+        self.strides = LiveStrides(side, self._names, rate_hz, detector.scheme, height_m)
         self._repeats = np.zeros((2, len(self._names)))
         self._search: MountingSearch | None = MountingSearch(detector, side, self._names, rate_hz)
         # A row of NaN changes no state, and has all the compiled code loaded before the first sample is due.
@@ -164,9 +179,9 @@ class _Foot:
         return found + [(sources[taken + at], event) for at, event in self._detect(rows[taken:])]
 
     def finish(self) -> list[Event]:
-        if self._search is not None and (calibration := self._search.attempt(strides=1)):
-            return self._begin(calibration, self._search.held)
-        return []
+        calibration = self._search and self._search.attempt(strides=1)
+        late = self._begin(calibration, self._search.held) if self._search and calibration else []
+        return late + self.strides.finish()
 
     def _begin(self, calibration: Calibration, held: np.ndarray) -> list[Event]:
         self.calibration, self._search = calibration, None
@@ -175,9 +190,7 @@ class _Foot:
         return [self._event(held[-1, 0], CALIBRATED) | {"calibration": calibration.to_dict()}, *late]
 
     def _use(self, calibration: Calibration) -> None:
-        """The detector's inputs, and then the foot's sagittal rate if there is one."""
-        outputs = [*self._inputs, *([f"{self._side}_foot_gyr_y"] if self._trips else [])]
-        order = [self._names.index(name) for name in outputs]
+        order = [self._names.index(name) for name in (*self._inputs, *self.strides.channels)]
         self._affine = [part[order] for part in calibration.affine(self._names)]
 
     def _detect(self, rows: np.ndarray) -> list[tuple[int, Event]]:
@@ -189,19 +202,12 @@ class _Foot:
             if phase != self._phase and UNKNOWN not in (phase, self._phase):
                 found.append((at, self._event(rows[at, 0], event_name(self._scheme, self._phase, phase))))
             self._phase = phase
-        for swing in self._trips.push(body[:, -1], phases, at_limit) if self._trips else ():
-            at = swing.sample - self._count
-            found += [(at, self._warning(rows[at, 0], sign, swing)) for sign in FLAGS if getattr(swing, sign)]
-        self._count += len(rows)
+        found += self.strides.push(rows, body[:, len(self._inputs) :], phases, at_limit)
         found.sort(key=_FIRST)
         return found
 
     def _event(self, time_s: float, name: str) -> Event:
         return {"time_s": round(float(time_s), 6), "side": self._side, "event": name}
-
-    def _warning(self, time_s: float, sign: str, swing: Swing) -> Event:
-        signs = {"push_off_dps": round(swing.push_off_dps, 1), "landing_angle_deg": round(swing.landing_angle_deg, 1)}
-        return self._event(time_s, TRIP_WARNING) | {"sign": sign, **signs, "indicator": True, "note": CAUTION}
 
 
 @njit(cache=True)

@@ -22,13 +22,8 @@ def summarise(strides: pd.DataFrame) -> dict[str, Any]:
     feet = {side: kept[kept["side"] == side] for side in ch.SIDES}
     reasons = strides["left_out"].value_counts()
     bouts = _bouts(strides)
-    parameters = {}
-    for name in strides.columns.drop("start_s"):
-        if name.endswith(("_s", "_spm", "_pct")):
-            sides = {side: _spread(foot[name]) for side, foot in feet.items()}
-            left, right = sides["left"]["mean"], sides["right"]["mean"]
-            asymmetry = 200 * (left - right) / (left + right) if left + right else np.nan
-            parameters[name] = {**_spread(kept[name]), **sides, "asymmetry_pct": asymmetry}
+    temporal = [name for name in strides.columns.drop("start_s") if name.endswith(("_s", "_spm", "_pct"))]
+    parameters = {name: describe(kept, name) for name in temporal}
     return plain(
         {
             "strides": len(kept),
@@ -40,6 +35,14 @@ def summarise(strides: pd.DataFrame) -> dict[str, Any]:
             "bouts": bouts.to_dict("records"),
         }
     )
+
+
+def describe(strides: pd.DataFrame, name: str) -> dict[str, Any]:
+    """One column's mean and variability, in all and for each side, and its asymmetry."""
+    sides = {side: _spread(strides[name][strides["side"] == side]) for side in ch.SIDES}
+    left, right = sides["left"]["mean"], sides["right"]["mean"]
+    asymmetry = 200 * (left - right) / (left + right) if left + right else np.nan
+    return {**_spread(strides[name]), **sides, "asymmetry_pct": asymmetry}
 
 
 def activity_shares(activity: np.ndarray, names: Sequence[str]) -> dict[str, float]:

@@ -10,8 +10,9 @@ from gaitphase.core import channels as ch
 from gaitphase.core.events import Detection
 from gaitphase.core.files import plain
 from gaitphase.core.recording import Recording
+from gaitphase.gait.path.records import LEVEL
 from gaitphase.gait.summary import counted
-from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream
+from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream, judged
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.quality import clipped
 
@@ -20,11 +21,17 @@ WEAKER_PCT = 5.0
 
 
 def add_tripping_signs(
-    strides: pd.DataFrame, recording: Recording, calibration: Calibration, detections: Mapping[str, Detection]
+    strides: pd.DataFrame,
+    recording: Recording,
+    body: Recording,
+    calibration: Calibration,
+    detections: Mapping[str, Detection],
+    rates: Mapping[str, np.ndarray],
 ) -> pd.DataFrame:
     """The table with the signs of the swing that ends each stride. Without a foot or shank gyroscope, it is unchanged.
 
-    ``recording`` is the raw one, since clipping shows only on the sensor's own axes.
+    ``recording`` is the raw one, since clipping shows only on the sensor's own axes. ``body`` is calibrated,
+    and so are ``rates``, which have also lost their bias.
     """
     sensors = {side: sensor for side in detections if (sensor := _gyroscope(recording, side))}
     if not sensors:
@@ -33,19 +40,27 @@ def add_tripping_signs(
     signs |= {name: np.zeros(len(strides), bool) for name in Swing._fields[3:]}
     ends = ((strides["start_s"] + strides["stride_s"]) * recording.rate_hz).round()
     for side, sensor in sensors.items():
-        gyr_y, at_limit = _sagittal(recording, calibration, sensor)
+        names = ch.gyr(sensor) if body.has(ch.gyr(sensor)) else ch.gyr(sensor)[1:2]
+        gyr, at_limit = rates[sensor] if sensor in rates else body.matrix(names), _clips(recording, calibration, sensor)
         stream = TripStream(recording.rate_hz, detections[side].scheme, ch.placement_of(sensor))
-        swings = pd.DataFrame(stream.push(gyr_y, detections[side].phases, at_limit), columns=Swing._fields)
+        swings = pd.DataFrame(stream.push(gyr, detections[side].phases, at_limit), columns=Swing._fields)
         at = pd.Index(swings["sample"], dtype=float).get_indexer(ends)
         rows = (strides["side"] == side).to_numpy() & (at >= 0)
         for name, column in signs.items():
             column[rows] = swings[name].to_numpy()[at[rows]]
-    return strides.assign(**signs)
+    stand = judged(strides["kind"], strides["path_missing"])
+    return strides.assign(**signs | {name: signs[name] & stand for name in FLAGS})
+
+
+def with_signs(strides: pd.DataFrame) -> pd.DataFrame:
+    """The strides that count and have a push-off, but for those that are known to turn or to be on stairs."""
+    kept = counted(strides).dropna(subset="push_off_dps")
+    return kept[kept["kind"].isin([LEVEL, ""])]
 
 
 def summarise_tripping(strides: pd.DataFrame) -> dict[str, Any]:
-    """Medians and flag counts over the strides that count, overall and by side, and the weaker side."""
-    kept = counted(strides).dropna(subset="push_off_dps")
+    """Medians and flag counts, overall and by side, and the weaker side."""
+    kept = with_signs(strides)
     feet = {side: _signs(kept[kept["side"] == side]) for side in ch.SIDES}
     weaker = None
     for side, other in (ch.SIDES, ch.SIDES[::-1]):
@@ -64,6 +79,7 @@ def _signs(strides: pd.DataFrame) -> dict[str, Any]:
         "push_off_is_lower_bound": bool(push_off.mask(cut, np.finfo(np.float32).max).median() > push_off.median()),
         "push_off_clipped": int(cut.sum()),
         "landing_angle_deg": strides["landing_angle_deg"].dropna().median(),
+        "judged": int(judged(strides["kind"], strides["path_missing"]).sum()),
         "flags": {name: int(strides[name].sum()) for name in FLAGS},
     }
 
@@ -72,10 +88,8 @@ def _gyroscope(recording: Recording, side: str) -> str | None:
     return next((s for s in (f"{side}_foot", f"{side}_shank") if ch.gyr(s)[1] in recording.channels), None)
 
 
-def _sagittal(recording: Recording, calibration: Calibration, sensor: str) -> tuple[np.ndarray, np.ndarray]:
-    """The calibrated ``gyr_y``, and where a raw axis that has a real part in it clipped."""
+def _clips(recording: Recording, calibration: Calibration, sensor: str) -> np.ndarray:
+    """Where a raw axis that has a real part in the calibrated ``gyr_y`` clipped."""
     names = [name for name in ch.gyr(sensor) if name in recording.channels]
     weights = calibration.affine(names)[0][names.index(ch.gyr(sensor)[1])]
-    # An axis that has no part must not pass on its NaN.
-    raw, weights = recording.matrix([names[i] for i in np.flatnonzero(weights)]), weights[weights != 0]
-    return raw @ weights, np.any([clipped(raw[:, i]) for i in np.flatnonzero(np.abs(weights) > 0.2)], axis=0)
+    return np.any([clipped(recording.matrix([names[i]])[:, 0]) for i in np.flatnonzero(np.abs(weights) > 0.2)], axis=0)

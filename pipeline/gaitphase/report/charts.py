@@ -27,7 +27,10 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """With ``rows``, y counts these labels from the top and x is the value. ``levels`` are lines at fixed values."""
+    """With ``rows``, y counts these labels from the top and x is the value. ``levels`` are lines at fixed values.
+
+    A plot ``to_scale`` has the same scale on both axes.
+    """
 
     title: str
     x_label: str
@@ -36,6 +39,7 @@ class Plot:
     rows: Sequence[str] = ()
     levels: Sequence[float] = ()
     note: str = ""
+    to_scale: bool = False
 
     @property
     def legend(self) -> list[Series]:

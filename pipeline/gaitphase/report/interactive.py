@@ -36,7 +36,7 @@ def figure(chart: Plot | Tracks) -> Json:
 
 def _plot(plot: Plot) -> Json:
     row_px = ROW_PX + 6 if len(plot.rows) < 12 else ROW_PX - 2
-    layout = {
+    layout: Json = {
         "height": AXIS_PX + row_px * max(len(plot.rows), 2) if plot.rows else PLOT_PX,
         "margin": {"l": 8, "r": 12, "t": 6, "b": AXIS_PX - 10},
         "dragmode": False,
@@ -44,6 +44,8 @@ def _plot(plot: Plot) -> Json:
         "yaxis": _row_axis(plot.rows) if plot.rows else _axis(plot.y_label),
         "shapes": [_level(value, upright=bool(plot.rows)) for value in plot.levels],
     }
+    if plot.to_scale:
+        layout["yaxis"] |= {"scaleanchor": "x"}
     return {"data": [trace for series in plot.series for trace in _traces(series, plot.rows)], "layout": layout}
 
 

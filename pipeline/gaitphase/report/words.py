@@ -8,7 +8,17 @@ import pandas as pd
 MISSING = "–"
 LONGEST_TEXT = 400
 LONGEST_LABEL = 24
-UNITS = {"s": "s", "ms": "ms", "hz": "Hz", "pct": "%", "spm": "steps/min", "dps": "deg/s", "deg": "deg"}
+UNITS = {
+    "s": "s",
+    "m": "m",
+    "mps": "m/s",
+    "ms": "ms",
+    "hz": "Hz",
+    "pct": "%",
+    "spm": "steps/min",
+    "dps": "deg/s",
+    "deg": "deg",
+}
 FIGURES = {
     "event_f1": "event F1",
     "ic_f1": "contact F1",

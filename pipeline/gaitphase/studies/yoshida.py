@@ -5,8 +5,8 @@ import pandas as pd
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.evaluation.statistics import auc
 from gaitphase.gait.analysis import analyse
-from gaitphase.gait.summary import counted
 from gaitphase.gait.tripping import FLAGS
+from gaitphase.gait.tripping_table import with_signs
 from gaitphase.runs.trial import Trial
 
 
@@ -16,11 +16,11 @@ def study(trial: Trial, detector: str = "gyro_rules", control: str = "healthy") 
     parts = []
     for position, recording in trial.scored.items():
         raw, calibration = trial.prepared.raw[position], trial.prepared.calibrations[position]
-        strides = counted(analyse(raw, trial.unseen_detector(detector, position), calibration=calibration).strides)
+        strides = analyse(raw, trial.unseen_detector(detector, position), calibration=calibration).strides
         if "push_off_dps" not in strides:
             raise GaitPhaseError(f"{recording.name}: tripping signs need a gyroscope on the foot")
         parts.append(strides.assign(subject=recording.subject, group=recording.group))
-    strides = pd.concat(parts).dropna(subset="push_off_dps")
+    strides = with_signs(pd.concat(parts))
     signs = ["push_off_dps", "landing_angle_deg", "cadence_spm"]
     feet = strides.groupby(["group", "subject", "side"])[signs].median().reset_index()
     subjects = feet.sort_values("push_off_dps").drop_duplicates("subject")

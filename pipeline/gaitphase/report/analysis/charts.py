@@ -37,7 +37,7 @@ def timeline(analysis: Analysis, bouts: pd.DataFrame, activity: np.ndarray | Non
         return name, [Band(name, colour, _merged(spans_s, recording.duration_s / MOST_SPANS) / scale)]
 
     lanes = [lane("walking bouts", colours.SERIES[0], bouts.reindex(columns=["start_s", "end_s"]).to_numpy(float))]
-    note = _thinning_note(kept)
+    note = thinning_note(kept)
     if activity is not None and len(activity):
         step = -(-len(activity) // MOST_SPANS)
         sampled, step_s = activity[::step], step * recording.duration_s / len(activity)
@@ -48,7 +48,7 @@ def timeline(analysis: Analysis, bouts: pd.DataFrame, activity: np.ndarray | Non
         lanes.append(lane("no data", colours.ALERT, runs(~recording.valid) / recording.rate_hz))
     series = [
         Series(foot_name(side), own["start_s"] / scale, own["cadence_spm"], colours.SIDES[side], "cloud")
-        for side, own in _by_side(kept).items()
+        for side, own in by_side(kept).items()
     ]
     panels = [Plot("cadence", "", "steps/min", series)] if series else []
     view = (0.0, recording.duration_s / scale)
@@ -76,7 +76,7 @@ def times_plot(kept: pd.DataFrame) -> Plot:
 
 def mean_stride(analysis: Analysis) -> Tracks:
     """Each foot's signal from one contact to the next, above its phases' mean shares."""
-    recording, strides = analysis.recording, _by_side(counted(analysis.strides))
+    recording, strides = analysis.recording, by_side(counted(analysis.strides))
     percent = np.arange(101.0)
     panels: dict[tuple[str, str], list[Series]] = {}
     lanes = []
@@ -97,7 +97,7 @@ def mean_stride(analysis: Analysis) -> Tracks:
         bands = [Band(spoken(name), colours.PHASES[name], edges[None, i : i + 2]) for i, name in enumerate(phases)]
         lanes.append((foot_name(stated), bands))
     plots = [Plot(title, "", unit, series) for (title, unit), series in panels.items()]
-    note = f"Mean ± SD, from one initial contact to the next. {_thinning_note(counted(analysis.strides))}"
+    note = f"Mean ± SD, from one initial contact to the next. {thinning_note(counted(analysis.strides))}"
     return Tracks("Signals and phases over one stride", "% of the stride", plots, lanes, (0.0, 100.0), note)
 
 
@@ -106,14 +106,14 @@ def tripping_plot(kept: pd.DataFrame, duration_s: float) -> Plot:
     unit, scale = time_unit(duration_s)
     angled = kept["landing_angle_deg"].notna().any()
     kept = kept.assign(x=kept["landing_angle_deg"] if angled else kept["start_s"] / scale)
-    groups = [(foot_name(side), own, colours.SIDES[side]) for side, own in _by_side(kept).items()]
+    groups = [(foot_name(side), own, colours.SIDES[side]) for side, own in by_side(kept).items()]
     series = [Series(name, own["x"], own["push_off_dps"], colour, "cloud") for name, own, colour in groups]
     marks = {"flagged": kept[list(FLAGS)].any(axis=1), "push-off clipped": kept["push_off_clipped"]}
     for (name, marked), colour in zip(marks.items(), (colours.ALERT, colours.SERIES[3]), strict=True):
         own = thinned(kept[marked], MOST_STRIDES // 5)
         series.append(Series(name, own["x"], own["push_off_dps"], colour, "rings"))
     label = "landing angle (deg), toes up is negative" if angled else f"time ({unit})"
-    return Plot("Each stride", label, "push-off (deg/s)", series, note=_thinning_note(kept))
+    return Plot("Each stride", label, "push-off (deg/s)", series, note=thinning_note(kept))
 
 
 def excerpts(analysis: Analysis) -> dict[str, Tracks]:
@@ -127,11 +127,11 @@ def excerpts(analysis: Analysis) -> dict[str, Tracks]:
     }
 
 
-def _by_side(strides: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def by_side(strides: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {str(side): thinned(own, MOST_STRIDES) for side, own in strides.groupby("side")}
 
 
-def _thinning_note(strides: pd.DataFrame) -> str:
+def thinning_note(strides: pd.DataFrame) -> str:
     if not len(strides) or strides["side"].value_counts().max() <= MOST_STRIDES:
         return ""
     return f"Drawn from {count(MOST_STRIDES, 'stride')} a foot, evenly spread over all {len(strides):,}."

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from gaitphase.core import channels as ch
+from gaitphase.core.activities import STAIRS
 from gaitphase.core.events import runs
 from gaitphase.gait.analysis import Analysis
+from gaitphase.gait.path.records import LEVEL
 from gaitphase.gait.summary import activity_shares, counted
 from gaitphase.gait.tripping import CAUTION, FLAGS
-from gaitphase.gait.tripping_table import WEAKER_PCT
+from gaitphase.gait.tripping_table import WEAKER_PCT, with_signs
 from gaitphase.report.analysis import charts
+from gaitphase.report.analysis.path import path_section
 from gaitphase.report.blocks import Block, Cell, Choice, Headline, Table, bullets, frame_table
 from gaitphase.report.page import render
 from gaitphase.report.words import MISSING, count, duration, heading, number, spoken
@@ -37,6 +40,7 @@ def analysis_report(
         "Left and right" if len(sides) > 1 else "Parameters": (
             [_parameters(summary["parameters"], sides), charts.times_plot(kept)] if walked else []
         ),
+        "Length, speed and path": path_section(analysis, summary) if walked else [],
         "Mean stride": [charts.mean_stride(analysis)] if walked else [],
         "Tripping signs": _tripping(analysis, summary["tripping"], sides) if walked else [],
         "Signals and phases": [Choice({name: [tracks] for name, tracks in charts.excerpts(analysis).items()})],
@@ -66,7 +70,13 @@ def _headline(summary: Mapping[str, Any], sides: Sequence[str]) -> Headline:
         "Walking": Cell(duration(summary["walking_s"]), f"of {duration(summary['duration_s'])}"),
         "Cadence": Cell(number(summary["cadence_spm"], 1), "steps a minute"),
     }
-    for label, name, unit, digits in (("Stride time", "stride_s", "s", 2), ("Stance", "stance_pct", "%", 1)):
+    shown = [("Stride time", "stride_s", "s", 2), ("Stance", "stance_pct", "%", 1)]
+    if summary["speed_mps"] is not None:
+        estimated = ", estimated" * summary["path"]["estimate"]
+        distance = f"over {number(summary['distance_m'], 1)} m on the level"
+        figures[f"Speed{estimated}"] = Cell(f"{summary['speed_mps']:.2f} m/s", distance)
+        shown.insert(0, (f"Stride length{estimated}", "stride_length_m", "m", 2))
+    for label, name, unit, digits in shown:
         spread = parameters[name]
         detail = "" if spread["sd"] is None else f"SD {number(spread['sd'], digits)} {unit}"
         figures[label] = Cell(f"{number(spread['mean'], digits)} {unit}", detail)
@@ -97,7 +107,7 @@ def _parameters(parameters: Mapping[str, Any], sides: Sequence[str]) -> Table:
     for name, overall in parameters.items():
         if overall["mean"] is None:
             continue
-        row, digits = {"parameter": heading(name)}, 3 if name.endswith("_s") else 1
+        row, digits = {"parameter": heading(name)}, 3 if name.endswith(("_s", "_m", "_mps")) else 1
         for side in sides:
             own = overall[side] if side else overall
             spread = "" if own["sd"] is None else f" ± {number(own['sd'], digits)}"
@@ -109,6 +119,7 @@ def _parameters(parameters: Mapping[str, Any], sides: Sequence[str]) -> Table:
         rows.append(row)
     note = "Mean ± SD. Phases in % are shares of the stride. CV is the SD as a percentage of the mean."
     note += " Asymmetry is left minus right, as a percentage of their mean." if len(sides) > 1 else ""
+    note += " Length, speed and lift are of level strides." if parameters["speed_mps"]["n"] else ""
     return Table(pd.DataFrame(rows).to_dict("list"), ["parameter"], note=note, compact=True)
 
 
@@ -117,10 +128,14 @@ def _tripping(analysis: Analysis, signs: Mapping[str, Any] | None, sides: Sequen
         return ["These need a gyroscope on a foot or shank."]
     if not signs["strides"]:
         return ["No stride has a swing that could be judged."]
-    text = CAUTION
+    text = f"{CAUTION} " + (
+        "Turns and stairs are left out."
+        if any(analysis.summary["path"]["kinds"][kind] for kind in (LEVEL, *STAIRS))
+        else "No stride's path is known, so turns and stairs cannot be told from level walking."
+    )
     if signs["weaker_side"]:
         text += f" Push-off is more than {WEAKER_PCT:g} % weaker on the {signs['weaker_side']}."
-    labels = ["strides", "median push-off (deg/s)", "clipped push-offs", "median landing angle (deg)"]
+    labels = ["strides", "median push-off (deg/s)", "clipped push-offs", "median landing angle (deg)", "strides judged"]
     columns = {"sign": [*labels, *(f"strides with {spoken(flag)}" for flag in FLAGS)]}
     for side in sides:
         own = signs[side] if side else signs
@@ -130,9 +145,9 @@ def _tripping(analysis: Analysis, signs: Mapping[str, Any] | None, sides: Sequen
             ("at least " if own["push_off_is_lower_bound"] else "") + number(own["push_off_dps"], 0),
             f"{own['push_off_clipped']:,}",
             number(own["landing_angle_deg"], 1),
-            *(f"{own['flags'][flag]:,}" if judged else MISSING for flag in FLAGS),
+            *(f"{amount:,}" if judged else MISSING for amount in (own["judged"], *own["flags"].values())),
         ]
-    kept = counted(analysis.strides).dropna(subset="push_off_dps")
+    kept = with_signs(analysis.strides)
     note = "A clipped push-off was beyond the gyroscope's range, and its stride raises no flag."
     table = Table(columns, ["sign"], note=note if signs["push_off_clipped"] else "", compact=True)
     return [text, table, charts.tripping_plot(kept, analysis.recording.duration_s)]

@@ -1,0 +1,203 @@
+"""A foot's moves from rest to rest, found from its IMU alone, and the stride that they make up."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gaitphase.core.channels import GRAVITY
+from gaitphase.core.compiled import part
+from gaitphase.gait.path import records
+from gaitphase.gait.path.records import ACC
+from gaitphase.gait.path.strapdown import (
+    NEXT_S,
+    SUMMED,
+    anchor,
+    bring_forward,
+    fault_in,
+    integrate,
+    rate_at,
+    restart,
+    settle,
+    trace,
+)
+from gaitphase.signals.bias import STANDING_S
+from gaitphase.signals.orientation import ZERO, Vector, angle_between, dot, length, plus, put, quaternion, times, vector
+
+REACH_S = 0.04
+"""A rest is judged on the samples this far to each side of it."""
+
+LEVER = (0.0, 0.0, 0.05)
+"""A foot that is not quite flat rolls on its sole, about this far below the sensor."""
+
+MOVING, SURELY_STILL, MOST_UNREST = 30.0, 15.0, 120.0
+"""Unrest is the rate of turn in deg/s, plus 10 for each m/s² of shaking. A move starts at 30 above the rest's."""
+
+HASTE = 20.0
+"""Unrest that is worth one second: of two equal rests, the one nearer to the move is better."""
+
+LONGEST_MOVE_S = 4.0
+SLACK_S = 0.2
+"""A detector's events may be this far from the foot's own."""
+
+LOST, RESTING, UNDER_WAY = range(3)
+FOOT = np.dtype(
+    [
+        ("stage", "i8"),
+        ("whole", "i8"),  # the first sample after the last gap
+        ("start", "i8"),
+        ("left_at", "i8"),  # the last rest's first sample
+        ("after_gap", "?"),
+        ("unrest", "f8"),
+        ("peak", "f8"),
+        ("bar", "f8"),  # what a better rest must beat
+        ("low", "f8"),
+        ("low_at", "i8"),
+    ],
+    align=True,
+)
+
+
+@part
+def step(foot: Any, move: Any, ring: np.ndarray, t: int, pose: Any, bias: Any, tick_s: float) -> bool:
+    """Take the sample ``t``. True if that ends a move, which is then in ``move``."""
+    reach = max(1, round(REACH_S / tick_s))
+    if np.isnan(ring[t % len(ring), ACC]):
+        ended = foot.stage != RESTING and t > foot.whole
+        _lose(foot, move, t, records.GAP)
+        foot.whole, foot.after_gap = t + 1, True
+        return ended
+    now = t - reach
+    if now - reach < foot.whole:
+        return False
+    before, foot.unrest = foot.unrest, _unrest(ring, now, reach, bias)[0]
+    if foot.stage == RESTING:
+        _rest(foot, ring, now, pose, bias, tick_s)
+        return False
+
+    foot.bar -= HASTE * tick_s
+    if foot.unrest > foot.peak:
+        foot.peak = foot.unrest
+    if foot.unrest <= before and foot.unrest < min(foot.bar, MOST_UNREST, max(0.5 * foot.peak, SURELY_STILL)):
+        foot.bar = foot.low = foot.unrest
+        foot.low_at = now
+    # The less still a rest is, the longer a better one is waited for.
+    waited = (now - foot.low_at) * tick_s >= 0.03 + foot.low / 400 or foot.unrest > 2 * foot.low + 40
+    if foot.bar < np.inf and waited:
+        foot.bar = np.inf
+        if _land(foot, move, ring, reach, pose, bias, tick_s):
+            foot.stage, foot.bar, foot.after_gap = RESTING, foot.low, False
+            foot.start = foot.left_at = foot.low_at
+            return True
+    if (now - foot.start) * tick_s > LONGEST_MOVE_S and foot.bar == np.inf:
+        _lose(foot, move, now, records.NO_FLAT)
+        return True
+    return False
+
+
+@part
+def assemble(stride: Any, moves: np.ndarray, next_toe_off: int, tick_s: float) -> None:
+    """Add up the moves that are half done within the stride. None of them may hold another swing."""
+    slack, quarter = SLACK_S / tick_s, (stride.contact - stride.toe_off) / 4
+    first = stride.start if stride.start >= 0 else stride.toe_off - round(slack)
+    shift, longest, swung, shared, astray = ZERO, -1.0, False, False, False
+    stride.turn, stride.fault = 0.0, records.SOUND
+    for move in moves:
+        own = move.end > 0 and first <= move.middle < stride.contact
+        swings = move.start < stride.contact - quarter and move.end > stride.toe_off + quarter
+        if own or swings:
+            stride.fault = stride.fault or move.fault
+            shared |= move.start < stride.start - slack or stride.contact < next_toe_off < move.end - slack
+            shift, swung, astray = plus(shift, vector(move.shift), 1.0), swung or swings, astray or not own
+            stride.turn += move.turn
+            if length(vector(move.shift)) > longest:
+                longest, stride.lift = length(vector(move.shift)), move.lift
+                copy_curve(stride, move)
+    stride.length, stride.rise = math.hypot(shift[0], shift[1]), shift[2]
+    if not stride.fault and (shared or astray or not swung):
+        stride.fault = records.NO_FLAT if shared and swung else records.NO_STEP
+
+
+@part
+def copy_curve(stride: Any, move: Any) -> None:
+    for k in range(records.CURVE_POINTS):
+        stride.curve[k, 0], stride.curve[k, 1] = move.curve[k, 0], move.curve[k, 1]
+
+
+@part
+def _unrest(ring: np.ndarray, at: int, reach: int, bias: Any) -> tuple[float, Vector]:
+    """And the mean acceleration."""
+    count, turning, squares, mean = 2 * reach + 1, 0.0, 0.0, ZERO
+    for t in range(at - reach, at + reach + 1):
+        acc = vector(ring[t % len(ring)], ACC)
+        turning += length(rate_at(ring, t, bias)) / count
+        squares, mean = squares + dot(acc, acc) / count, plus(mean, acc, 1 / count)
+    shaking = math.sqrt(abs(squares - dot(mean, mean))) + max(abs(length(mean) - GRAVITY) - 0.7, 0.0)
+    return math.degrees(turning) + 10 * shaking, mean
+
+
+@part
+def _rest(foot: Any, ring: np.ndarray, now: int, pose: Any, bias: Any, tick_s: float) -> None:
+    foot.bar = min(foot.bar + HASTE * tick_s, MOST_UNREST)
+    if foot.unrest <= foot.bar:
+        foot.bar, foot.start = foot.unrest, now
+        if bias.stand_s >= STANDING_S:
+            pose.at = now  # an hour of standing must not turn the path
+        bring_forward(pose, ring, now, bias, tick_s)
+        if (now - foot.left_at) * tick_s > NEXT_S:
+            put(pose.landed, quaternion(pose.now))
+    elif foot.unrest > foot.bar + MOVING or (now - foot.start) * tick_s > NEXT_S:
+        foot.stage, foot.peak, foot.bar = UNDER_WAY, foot.unrest, np.inf
+
+
+@part
+def _land(foot: Any, move: Any, ring: np.ndarray, reach: int, pose: Any, bias: Any, tick_s: float) -> bool:
+    """Whether the lowest unrest was a rest. A foot that hovers is calm too, but it has not lost its speed."""
+    calm = foot.low <= max(SURELY_STILL, 0.12 * foot.peak)
+    if foot.stage == LOST:
+        if calm:
+            _spoil(move, foot.start, foot.low_at, records.GAP if foot.after_gap else records.NO_FLAT)
+            restart(pose, foot.low_at, _unrest(ring, foot.low_at, reach, bias)[1])
+        return calm
+    span = integrate(ring, foot.start - reach, foot.low_at + reach, bias, tick_s)
+    end, took_s = len(span) - 1 - reach, (foot.low_at - foot.start) * tick_s
+    early, late = anchor(span, reach, reach, LEVER), anchor(span, end, reach, LEVER)
+    path, gravity = trace(span, reach, end, early, late, tick_s), times(plus(late, early, -1.0), 1 / took_s)
+
+    before, after = (
+        times(vector(span[2 * reach], SUMMED), 0.5 / reach / tick_s),
+        times(plus(vector(span[-1], SUMMED), vector(span[end - reach], SUMMED), -1.0), 0.5 / reach / tick_s),
+    )
+    left_mps = took_s * length(plus(gravity, plus(before, after, 1.0), -0.5))
+    rough_mps = _roughness(ring, foot.start, foot.low_at) * tick_s
+    allowed_mps = 0.2 * path[np.argmax(path[:, 3]), 3] + 0.1 * took_s + 0.1 + 0.4 * rough_mps
+    doubt = max(left_mps / allowed_mps, angle_between(before, after) / (0.25 + 0.1 * rough_mps))
+    move.fault = fault_in(ring, foot.start, foot.low_at)
+    if doubt > 1 and foot.low > SURELY_STILL and not (calm and move.fault):
+        return False
+    if doubt > 2 and not move.fault:
+        move.fault = records.IMPLAUSIBLE
+    settle(move, span, reach, path, gravity, pose, bias, tick_s)
+    return True
+
+
+@part
+def _roughness(ring: np.ndarray, first: int, last: int) -> float:
+    """A landing that rings faster than the samples come leaves an error in proportion to this."""
+    total = 0.0
+    for t in range(first, last):
+        sides = plus(vector(ring[(t - 1) % len(ring)], ACC), vector(ring[(t + 1) % len(ring)], ACC), 1.0)
+        bend = plus(sides, vector(ring[t % len(ring)], ACC), -2.0)
+        total += dot(bend, bend)
+    return math.sqrt(total)
+
+
+@part
+def _lose(foot: Any, move: Any, at: int, fault: int) -> None:
+    _spoil(move, foot.start, at, fault)
+    foot.stage, foot.start, foot.peak, foot.bar, foot.after_gap = LOST, at, 0.0, np.inf, False
+
+
+@part
+def _spoil(move: Any, start: int, end: int, fault: int) -> None:
+    move.start, move.middle, move.end, move.fault = start, start, end, fault
