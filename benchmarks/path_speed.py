@@ -1,7 +1,7 @@
 """The path of an hour of two feet, against gaitmap's trajectory.
 
 Usage: path_speed.py ENSINK_ZIP. The hour is that data set's feet, joined and repeated. Both sides get aligned samples
-and their own strides beforehand. gaitmap follows ten minutes of one foot, and is scaled up.
+and their own strides beforehand. gaitmap follows the left foot, and its time is doubled.
 """
 
 import sys
@@ -27,9 +27,9 @@ def main(source: str) -> None:
 
     ours = best_of(lambda: follow_paths(strides, hour, hour, detections, None))
     print(f"ours: {ours:.2f} s for {len(strides)} strides")
-    if peer := time_peer("gaitmap_trajectory", samples[:60_000, :6]):
-        seconds = 12 * peer["seconds"]
-        print(f"gaitmap: {seconds:.0f} s for {12 * peer['strides']} strides: {seconds / ours:.0f} times")
+    if peer := time_peer("gaitmap_trajectory", samples[:, :6]):
+        seconds = 2 * peer["seconds"]
+        print(f"gaitmap: {seconds:.0f} s for {2 * peer['strides']} strides: {seconds / ours:.0f} times")
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ def against_feet(walks: list[gaitphase.Recording], placement: str, heights_m: di
 def voisard_heights(source: str) -> dict[str, float]:
     with zipfile.ZipFile(source) as files:
         trials = [json.loads(files.read(name)) for name in files.namelist() if name.endswith(".json")]
-    return {f"voisard-{trial['Subject']:02}": trial["Height"] / 100 for trial in trials}
+    return {f"voisard-{trial['Subject']:02}": trial["Height"] / 100 for trial in trials if trial["Height"] > 0}
 
 
 def show(title: str, errors: pd.DataFrame, dataset: str) -> None:
@@ -97,8 +97,14 @@ def main(folder: Path) -> None:
     print(loops(sources["xio"]).round(2).to_string(index=False))
     show("uniss, passes from the shanks", walkway(sources["uniss"]), "uniss")
     show("ensink, strides from the shanks", against_feet(ensink.load(sources["ensink"]), "shank", {}), "ensink")
-    trunk = against_feet(voisard.load(sources["voisard"]), "trunk", voisard_heights(sources["voisard"]))
-    show("voisard, strides from the trunk", trunk, "voisard")
+    heights_m = voisard_heights(sources["voisard"])
+    walks = [walk for walk in voisard.load(sources["voisard"]) if walk.subject in heights_m]
+    people = len({walk.subject for walk in walks})
+    show(
+        f"voisard, strides from the trunk of {people} of known height",
+        against_feet(walks, "trunk", heights_m),
+        "voisard",
+    )
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pytest
 from command_walks import gate, labelled, mlp, model_folder, saved, walk, with_channels
 from gaitphase import calibrate
 from gaitphase.cli import main
+from gaitphase.core.channels import SIDES
 
 MIXED = (("standing", 2), ("walking", 10), ("turning_left", 3), ("walking_backward", 8), ("standing", 2))
 
@@ -173,3 +174,37 @@ def test_no_command_imports_the_training_libraries(tmp_path):
 def test_moticons_own_export(shared, tmp_path):
     assert main(["analyze", str(shared / "formats/moticon_opengo_events.txt"), "--out", str(tmp_path)]) == 0
     assert pd.read_csv(tmp_path / "strides.csv")["stride_s"].tolist() == pytest.approx([1.12] * 3, abs=0.02)
+
+
+def test_length_and_speed_reach_every_output(analyze, tmp_path, capsys):
+    summary = analyze(walk())
+    strides, footprints = (pd.read_csv(tmp_path / "out" / name) for name in ("strides.csv", "footprints.csv"))
+    assert strides[["stride_length_m", "speed_mps", "rise_m", "max_lift_m", "turn_deg", "kind"]].notna().all(axis=None)
+    assert summary["distance_m"] < footprints["x_m"].max() < summary["distance_m"] + 1.5
+    assert f"m at {summary['speed_mps']:.2f} m/s" in capsys.readouterr().out
+    report = (tmp_path / "out/report.html").read_text()
+    assert all(title in report for title in ("The path from above", "The swing from the side", "Speed of each stride"))
+
+
+def test_the_trunk_asks_for_a_height_and_calls_its_speed_an_estimate(analyze, tmp_path, capsys):
+    assert analyze(walk("trunk"))["speed_mps"] is None
+    assert "give --height" in capsys.readouterr().out
+    assert analyze(walk("trunk"), "--height", "1.75")["speed_mps"] > 0.5
+    assert "an estimate" in capsys.readouterr().out
+    assert "Speed, estimated" in (tmp_path / "out/report.html").read_text()
+    assert main(["analyze", str(tmp_path / "walk.csv"), "--out", str(tmp_path / "out"), "--height", "175"]) == 2
+
+
+def test_someone_elses_footprints_beside_an_earlier_analysis_are_kept(analyze, tmp_path):
+    analyze(walk())
+    (tmp_path / "out/footprints.csv").write_text("mine")
+    assert main(["analyze", str(tmp_path / "walk.csv"), "--out", str(tmp_path / "out")]) == 2
+    assert (tmp_path / "out/footprints.csv").read_text() == "mine"
+
+
+def test_axes_that_disagree_get_a_warning(analyze):
+    own = walk()
+    swapped = {
+        f"{side}_foot_acc_{a}": own.channels[f"{side}_foot_acc_{b}"] for a, b in ("xz", "yx", "zy") for side in SIDES
+    }
+    assert "same axes" in analyze(with_channels(own, **swapped))["warnings"][0]

@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def part(function: Function) -> Function:
     """Plain Python that compiled code may call, and that is compiled with its caller."""
-    return register_jitable(function)
+    return register_jitable(error_model="numpy")(function)
 
 
 def compiled_with(*patterns: str) -> Callable[[Function], Function]:

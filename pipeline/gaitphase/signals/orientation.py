@@ -77,6 +77,12 @@ def product(p: Quaternion, q: Quaternion) -> Quaternion:
 
 
 @part
+def normalised(q: Quaternion) -> Quaternion:
+    size = math.sqrt(q[0] ** 2 + q[1] ** 2 + q[2] ** 2 + q[3] ** 2)
+    return q[0] / size, q[1] / size, q[2] / size, q[3] / size
+
+
+@part
 def inverse(q: Quaternion) -> Quaternion:
     return q[0], -q[1], -q[2], -q[3]
 
@@ -98,7 +104,9 @@ def about(axis: Vector, angle: float) -> Quaternion:
 def advanced(q: Quaternion, before: Vector, after: Vector, tick_s: float) -> Quaternion:
     """The orientation one sample later, if the sensor's rate of turn changes evenly between its two readings."""
     turn = plus(times(plus(before, after, 1.0), tick_s / 2), cross(before, after), tick_s**2 / 12)
-    return product(q, about(turn, length(turn)))
+    square = dot(turn, turn)  # the series of cosine and sine are exact to 1e-6 up to half a radian a sample
+    x, y, z = times(turn, 0.5 - square / 48 + square**2 / 3840)
+    return product(q, (1 - square / 8 + square**2 / 384, x, y, z))
 
 
 @part

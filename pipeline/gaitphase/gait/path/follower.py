@@ -1,6 +1,6 @@
 """One side's strides through space, as the samples arrive. A whole recording goes through the same code."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -38,7 +38,7 @@ UNABLE = {
 NO_STRIDES, NO_MOVES = np.zeros(0, STRIDE), np.zeros(0, MOVE)
 
 _FOOT, _SHANK, _TRUNK = range(3)
-_PIECE, _RECENT = 512, 16
+_ROOM, _RECENT = 256, 16
 _STATE = np.dtype(
     [
         *[(name, "i8") for name in ("placement", "swing", "count", "phase", "contact", "toe_off", "moved")],
@@ -76,6 +76,11 @@ def best_sensor(side: str, channels: Collection[str], rate_hz: float, height_m: 
     return "", records.NO_SENSOR
 
 
+def joined(parts: Sequence[np.ndarray], empty: np.ndarray) -> np.ndarray:
+    """Records end to end. As bytes, this is many times quicker than field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(empty.dtype) if parts else empty
+
+
 class Follower:
     """Memory does not grow, and nothing depends on how the samples are divided into chunks."""
 
@@ -86,7 +91,7 @@ class Follower:
         state["phase"], state["contact"], state["toe_off"], state["height_m"] = UNKNOWN, -1, -1, height_m or np.nan
         state["pose"]["now"], state["pose"]["at"], state["foot"]["bar"] = (1, 0, 0, 0), -1, np.inf
         # The first stride is the one that waits for its figures, and the first moves are the latest few.
-        self._strides, self._moves = np.zeros(1 + _PIECE, STRIDE), np.zeros(_RECENT + _PIECE + 1, MOVE)
+        self._strides, self._moves = np.zeros(_ROOM + 2, STRIDE), np.zeros(_RECENT + _ROOM, MOVE)
 
     def learn_ranges(self, raw: list[np.ndarray]) -> None:
         learn_ranges(self._state[0]["damage"], raw)
@@ -100,16 +105,15 @@ class Follower:
 
     def push(self, body: np.ndarray, raw: np.ndarray, phases: np.ndarray) -> Followed:
         """Calibrated and raw rows of an IMU, with the detector's phases. A trunk may lack its gyroscope."""
-        if len(body) > _PIECE:
-            pieces = (slice(at, at + _PIECE) for at in range(0, len(body), _PIECE))
-            parts = [self.push(body[own], raw[own], phases[own]) for own in pieces]
-            return Followed(*(np.concatenate(own, dtype=own[0].dtype) for own in zip(*parts, strict=True)))
         body, raw = np.ascontiguousarray(body, np.float32), np.ascontiguousarray(raw, np.float32)
         gyr, phases = np.empty((len(body), 3), np.float32), np.array(phases, np.int8)
-        strides, moves = _run(self._state, self._ring, body, raw, phases, self._strides, self._moves, gyr)
-        if not strides and not moves:
-            return Followed(NO_STRIDES, NO_MOVES, gyr)
-        return Followed(self._strides[1 : 1 + strides].copy(), self._moves[_RECENT : _RECENT + moves].copy(), gyr)
+        done, strides, moves = 0, [], []
+        while done < len(body):
+            done, found, moved = _run(self._state, self._ring, body, raw, phases, done, self._strides, self._moves, gyr)
+            if found or moved:
+                strides.append(self._strides[1 : 1 + found].copy())
+                moves.append(self._moves[_RECENT : _RECENT + moved].copy())
+        return Followed(joined(strides, NO_STRIDES), joined(moves, NO_MOVES), gyr)
 
     def finish(self) -> np.ndarray:
         """At the end of the input: the stride whose foot has not come to rest, if there is one."""
@@ -118,28 +122,33 @@ class Follower:
         return last
 
 
-@compiled_with("gait/path/*.py", "gait/cycles.py", "signals/*.py")
+@compiled_with("gait/path/*.py", "gait/cycles.py", "core/compiled.py", "signals/*.py")
 def _run(
     states: np.ndarray,
     ring: np.ndarray,
     body: np.ndarray,
     raw: np.ndarray,
     phases: np.ndarray,
+    first: int,
     strides: np.ndarray,
     moves: np.ndarray,
     gyr: np.ndarray,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
+    """Go on from the row ``first`` while there is room. Gives the next row, and how many strides and moves ended."""
     state, stride, found, moved = states[0], strides[0], 0, 0
-    for i in range(len(body)):
+    for i in range(first, len(body)):
+        if max(found, moved) >= _ROOM:
+            return i, found, moved
         t, move = state.count, moves[_RECENT + moved]
         _keep(state, ring[t % len(ring)], body[i], raw[i], gyr[i])
-        if state.placement == _FOOT and foot.step(state.foot, move, ring, t, state.pose, state.bias, state.tick_s):
+        swings, on_foot = phases[i] == state.swing, state.placement == _FOOT
+        if on_foot and foot.step(state.foot, move, ring, t, swings, state.pose, state.bias, state.tick_s):
             moves[state.moved % _RECENT] = move
             state.moved, moved = state.moved + 1, moved + 1
-        lands = state.phase == state.swing and phases[i] != state.swing and phases[i] != UNKNOWN
+        lands = state.phase == state.swing and not swings and phases[i] != UNKNOWN
         if phases[i] == UNKNOWN:
             state.contact = state.toe_off = -1
-        elif phases[i] == state.swing and state.phase != state.swing and state.phase != UNKNOWN:
+        elif swings and state.phase != state.swing and state.phase != UNKNOWN:
             state.toe_off = t
         state.phase = phases[i]
         if lands and state.pending:
@@ -156,7 +165,7 @@ def _run(
                 strides[found].turn = np.nan
             moved += state.placement == _SHANK
         state.count += 1
-    return found, moved
+    return len(body), found, moved
 
 
 @part
@@ -185,6 +194,8 @@ def _complete(state: Any, stride: Any, move: Any, recent: np.ndarray, ring: np.n
         shank.measure(stride, move, ring, t, state.lever, state.pose, state.bias, state.tick_s)
     elif state.foot.stage == foot.RESTING or state.foot.start >= stride.contact:
         foot.assemble(stride, recent, state.toe_off, state.tick_s)
+        if stride.fault == records.NO_STEP and state.foot.whole > stride.toe_off:
+            stride.fault = records.GAP
     else:
         return False
     return True

@@ -1,4 +1,4 @@
-"""A foot's moves from rest to rest, found from its IMU alone, and the stride that they make up."""
+"""A foot's moves from rest to rest, found from its IMU, and the stride that they make up."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from gaitphase.core.channels import GRAVITY
 from gaitphase.core.compiled import part
 from gaitphase.gait.path import records
-from gaitphase.gait.path.records import ACC
+from gaitphase.gait.path.records import ACC, TURNING
 from gaitphase.gait.path.strapdown import (
     NEXT_S,
     SUMMED,
@@ -22,7 +22,7 @@ from gaitphase.gait.path.strapdown import (
     trace,
 )
 from gaitphase.signals.bias import STANDING_S
-from gaitphase.signals.orientation import ZERO, Vector, angle_between, dot, length, plus, put, quaternion, times, vector
+from gaitphase.signals.orientation import ZERO, angle_between, dot, length, plus, put, quaternion, times, vector
 
 REACH_S = 0.04
 """A rest is judged on the samples this far to each side of it."""
@@ -33,10 +33,13 @@ LEVER = (0.0, 0.0, 0.05)
 MOVING, SURELY_STILL, MOST_UNREST = 30.0, 15.0, 120.0
 """Unrest is the rate of turn in deg/s, plus 10 for each m/s² of shaking. A move starts at 30 above the rest's."""
 
+OFFSET = 0.7
+"""A cheap accelerometer misreads gravity by up to so many m/s²."""
+
 HASTE = 20.0
 """Unrest that is worth one second: of two equal rests, the one nearer to the move is better."""
 
-LONGEST_MOVE_S = 4.0
+LONGEST_MOVE_S, TWO_STRIDES_S = 4.0, 1.5
 SLACK_S = 0.2
 """A detector's events may be this far from the foot's own."""
 
@@ -48,29 +51,31 @@ FOOT = np.dtype(
         ("start", "i8"),
         ("left_at", "i8"),  # the last rest's first sample
         ("after_gap", "?"),
+        ("sums", "f8", 5),  # the means of acceleration, its square and the rate of turn
         ("unrest", "f8"),
         ("peak", "f8"),
         ("bar", "f8"),  # what a better rest must beat
         ("low", "f8"),
         ("low_at", "i8"),
+        ("low_in_swing", "?"),
     ],
     align=True,
 )
 
 
 @part
-def step(foot: Any, move: Any, ring: np.ndarray, t: int, pose: Any, bias: Any, tick_s: float) -> bool:
-    """Take the sample ``t``. True if that ends a move, which is then in ``move``."""
+def step(foot: Any, move: Any, ring: np.ndarray, t: int, swings: bool, pose: Any, bias: Any, tick_s: float) -> bool:
+    """Take the sample ``t``, and whether the detector calls it swing. True if it ends a move, which is in ``move``."""
     reach = max(1, round(REACH_S / tick_s))
     if np.isnan(ring[t % len(ring), ACC]):
         ended = foot.stage != RESTING and t > foot.whole
         _lose(foot, move, t, records.GAP)
         foot.whole, foot.after_gap = t + 1, True
         return ended
-    now = t - reach
+    now, before = t - reach, foot.unrest
+    foot.unrest = _unrest(foot, ring, t, 2 * reach + 1, bias)
     if now - reach < foot.whole:
         return False
-    before, foot.unrest = foot.unrest, _unrest(ring, now, reach, bias)[0]
     if foot.stage == RESTING:
         _rest(foot, ring, now, pose, bias, tick_s)
         return False
@@ -80,7 +85,7 @@ def step(foot: Any, move: Any, ring: np.ndarray, t: int, pose: Any, bias: Any, t
         foot.peak = foot.unrest
     if foot.unrest <= before and foot.unrest < min(foot.bar, MOST_UNREST, max(0.5 * foot.peak, SURELY_STILL)):
         foot.bar = foot.low = foot.unrest
-        foot.low_at = now
+        foot.low_at, foot.low_in_swing = now, swings
     # The less still a rest is, the longer a better one is waited for.
     waited = (now - foot.low_at) * tick_s >= 0.03 + foot.low / 400 or foot.unrest > 2 * foot.low + 40
     if foot.bar < np.inf and waited:
@@ -107,15 +112,16 @@ def assemble(stride: Any, moves: np.ndarray, next_toe_off: int, tick_s: float) -
         swings = move.start < stride.contact - quarter and move.end > stride.toe_off + quarter
         if own or swings:
             stride.fault = stride.fault or move.fault
-            shared |= move.start < stride.start - slack or stride.contact < next_toe_off < move.end - slack
-            shift, swung, astray = plus(shift, vector(move.shift), 1.0), swung or swings, astray or not own
+            spans = move.start < stride.start - slack or stride.contact < next_toe_off < move.end - slack
+            shared |= spans and (move.end - move.start) * tick_s > TWO_STRIDES_S
+            shift, swung, astray = plus(shift, vector(move.shift), 1.0), swung or swings, astray or spans or not own
             stride.turn += move.turn
             if length(vector(move.shift)) > longest:
                 longest, stride.lift = length(vector(move.shift)), move.lift
                 copy_curve(stride, move)
     stride.length, stride.rise = math.hypot(shift[0], shift[1]), shift[2]
     if not stride.fault and (shared or astray or not swung):
-        stride.fault = records.NO_FLAT if shared and swung else records.NO_STEP
+        stride.fault = records.NO_FLAT if shared else records.NO_STEP
 
 
 @part
@@ -125,15 +131,24 @@ def copy_curve(stride: Any, move: Any) -> None:
 
 
 @part
-def _unrest(ring: np.ndarray, at: int, reach: int, bias: Any) -> tuple[float, Vector]:
-    """And the mean acceleration."""
-    count, turning, squares, mean = 2 * reach + 1, 0.0, 0.0, ZERO
-    for t in range(at - reach, at + reach + 1):
-        acc = vector(ring[t % len(ring)], ACC)
-        turning += length(rate_at(ring, t, bias)) / count
-        squares, mean = squares + dot(acc, acc) / count, plus(mean, acc, 1 / count)
-    shaking = math.sqrt(abs(squares - dot(mean, mean))) + max(abs(length(mean) - GRAVITY) - 0.7, 0.0)
-    return math.degrees(turning) + 10 * shaking, mean
+def _unrest(foot: Any, ring: np.ndarray, t: int, count: int, bias: Any) -> float:
+    """Of the ``count`` samples up to ``t``, from running sums."""
+    ring[t % len(ring), TURNING] = length(rate_at(ring, t, bias))
+    if t == foot.whole:
+        foot.sums.fill(0.0)
+    _add(foot.sums, ring[t % len(ring)], 1 / count)
+    if t - count >= foot.whole:
+        _add(foot.sums, ring[(t - count) % len(ring)], -1 / count)
+    mean, squares, turning = vector(foot.sums), foot.sums[3], foot.sums[4]
+    shaking = math.sqrt(abs(squares - dot(mean, mean))) + max(abs(length(mean) - GRAVITY) - OFFSET, 0.0)
+    return math.degrees(turning) + 10 * shaking
+
+
+@part
+def _add(sums: np.ndarray, row: np.ndarray, weight: float) -> None:
+    acc = vector(row, ACC)
+    for i, value in enumerate((*acc, dot(acc, acc), np.float64(row[TURNING]))):
+        sums[i] += weight * value
 
 
 @part
@@ -157,7 +172,7 @@ def _land(foot: Any, move: Any, ring: np.ndarray, reach: int, pose: Any, bias: A
     if foot.stage == LOST:
         if calm:
             _spoil(move, foot.start, foot.low_at, records.GAP if foot.after_gap else records.NO_FLAT)
-            restart(pose, foot.low_at, _unrest(ring, foot.low_at, reach, bias)[1])
+            restart(pose, foot.low_at, vector(ring[foot.low_at % len(ring)], ACC))
         return calm
     span = integrate(ring, foot.start - reach, foot.low_at + reach, bias, tick_s)
     end, took_s = len(span) - 1 - reach, (foot.low_at - foot.start) * tick_s
@@ -173,7 +188,7 @@ def _land(foot: Any, move: Any, ring: np.ndarray, reach: int, pose: Any, bias: A
     allowed_mps = 0.2 * path[np.argmax(path[:, 3]), 3] + 0.1 * took_s + 0.1 + 0.4 * rough_mps
     doubt = max(left_mps / allowed_mps, angle_between(before, after) / (0.25 + 0.1 * rough_mps))
     move.fault = fault_in(ring, foot.start, foot.low_at)
-    if doubt > 1 and foot.low > SURELY_STILL and not (calm and move.fault):
+    if foot.low > SURELY_STILL and doubt > (0.25 if foot.low_in_swing else np.inf if calm and move.fault else 1.0):
         return False
     if doubt > 2 and not move.fault:
         move.fault = records.IMPLAUSIBLE

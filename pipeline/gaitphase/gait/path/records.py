@@ -28,7 +28,7 @@ STRIDE = np.dtype(
 )
 """The swing that ends at ``contact``. ``start`` is the contact before, or -1 after a pause or a gap."""
 
-ACC, GYR, CLIPPED, FILLED, COLUMNS = 0, 3, 6, 7, 8
+ACC, GYR, CLIPPED, FILLED, TURNING, COLUMNS = 0, 3, 6, 7, 8, 9
 """The columns of the ring that holds the latest samples."""
 
 RING_S = 10.0

@@ -28,6 +28,7 @@ from gaitphase.signals.orientation import (
     inverse,
     length,
     levelling,
+    normalised,
     plus,
     product,
     put,
@@ -119,7 +120,7 @@ def bring_forward(pose: Any, ring: np.ndarray, to: int, bias: Any, tick_s: float
     now, step = quaternion(pose.now), 1 if to > pose.at else -1
     for t in range(pose.at, to, step):
         now = advanced(now, rate_at(ring, t, bias), rate_at(ring, t + step, bias), step * tick_s)
-    put(pose.now, now)
+    put(pose.now, normalised(now))
     pose.at = to
 
 
@@ -155,7 +156,7 @@ def settle(
         _learn(bias, times(rotated(inverse(landed), cross(UP, unit(up))), 180 / math.pi / since_s))
         if math.degrees(angle_between(up, UP)) > MOST_TILT_DEG:
             move.fault = records.IMPLAUSIBLE
-    put(pose.now, landed)
+    put(pose.now, normalised(landed))
     put(pose.landed, landed)
     pose.at, pose.levelled = move.end, move.middle if sound else -1
 

@@ -10,7 +10,7 @@ from gaitphase.core import channels as ch
 from gaitphase.core.events import Detection
 from gaitphase.core.recording import Recording
 from gaitphase.gait.path import records
-from gaitphase.gait.path.follower import SOURCES, Followed, Follower, best_sensor
+from gaitphase.gait.path.follower import NO_MOVES, NO_STRIDES, SOURCES, Followed, Follower, best_sensor, joined
 
 REHEARSAL_S = 120.0
 """So much of the walk is followed twice, so that the first strides gain from the bias and lever found in it."""
@@ -80,7 +80,7 @@ def follow(raw: Recording, body: Recording, sensor: str, detection: Detection, h
     strides, moves, gyr = zip(
         *(pushed(follower, slice(at, at + CHUNK)) for at in range(0, len(raw) + 1, CHUNK)), strict=True
     )
-    return Followed(np.concatenate([*strides, follower.finish()]), np.concatenate(moves), np.concatenate(gyr))
+    return Followed(joined([*strides, follower.finish()], NO_STRIDES), joined(moves, NO_MOVES), np.concatenate(gyr))
 
 
 def _footprints(moves: np.ndarray, rate_hz: float, unbroken: bool) -> pd.DataFrame:
