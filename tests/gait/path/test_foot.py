@@ -132,7 +132,7 @@ def test_stairs_and_turns_raise_no_flag_and_stay_out_of_the_summary():
     assert len(down) > 8 and down["landing_angle_deg"].median() > 10
     assert not strides[strides["kind"] != "level"][list(FLAGS)].any(axis=None)
     assert summary["tripping"]["judged"] == summary["path"]["kinds"]["level"] == len(level)
-    assert summary["speed_mps"] == pytest.approx(level["stride_length_m"].sum() / level["stride_s"].sum())
+    assert summary["speed_mps"] == pytest.approx(level["speed_mps"].mean())
     assert summary["distance_m"] == pytest.approx(level.groupby("side")["stride_length_m"].sum().max())
     length = summary["parameters"]["stride_length_m"]
     assert length["cv_pct"] == pytest.approx(100 * level["stride_length_m"].std() / level["stride_length_m"].mean())

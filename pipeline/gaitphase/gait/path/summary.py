@@ -25,7 +25,7 @@ def add_path_figures(summary: Mapping[str, Any], strides: pd.DataFrame, height_m
     missing = kept.loc[kept["path_missing"] != "", "path_missing"].value_counts()
     notes = [ESTIMATE] * (SOURCES["trunk"] in sources) + [text for why, text in UNABLE.items() if why in missing]
     added = {
-        "speed_mps": own["stride_length_m"].sum() / own["stride_s"].sum() if len(own) else None,
+        "speed_mps": own["speed_mps"].mean(),
         "distance_m": _distance_m(own),
         "parameters": summary["parameters"] | {name: describe(own, name) for name in PARAMETERS},
         "path": {

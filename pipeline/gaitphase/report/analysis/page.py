@@ -73,7 +73,7 @@ def _headline(summary: Mapping[str, Any], sides: Sequence[str]) -> Headline:
     shown = [("Stride time", "stride_s", "s", 2), ("Stance", "stance_pct", "%", 1)]
     if summary["speed_mps"] is not None:
         estimated = ", estimated" * summary["path"]["estimate"]
-        distance = f"over {number(summary['distance_m'], 1)} m on the level"
+        distance = f"over {number(summary['distance_m'], 1)} m, level"
         figures[f"Speed{estimated}"] = Cell(f"{summary['speed_mps']:.2f} m/s", distance)
         shown.insert(0, (f"Stride length{estimated}", "stride_length_m", "m", 2))
     for label, name, unit, digits in shown:

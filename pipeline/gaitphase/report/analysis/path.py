@@ -37,7 +37,7 @@ def _from_above(footprints: pd.DataFrame) -> Plot:
         breaks = np.flatnonzero(np.diff(shown["piece"])) + 1
         x, y = (np.insert(shown[name].to_numpy(), breaks, np.nan) for name in ("x_m", "y_m"))
         series.append(Series(foot_name(str(side)), x, y, colours.SIDES[str(side)], "curve"))
-    note = "Each foot starts at zero, heading right. Its heading drifts with time, and a treadmill's path is straight."
+    note = "Each foot starts at zero, along x. Its heading drifts with time, and a treadmill's path is straight."
     if footprints["piece"].max() > 1:
         note += " Steps without figures are left out, which shifts the rest."
     if footprints["side"].value_counts().max() > MOST_STRIDES:
