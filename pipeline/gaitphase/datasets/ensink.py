@@ -27,7 +27,7 @@ BELT_SPEED_MPS = {
     "ensink-10": 1.4,
     "ensink-11": 0.8,
 }
-"""In ``2FB``, once the belt has had some seconds to get there. A trajectory of ensink-07 read 1.18."""
+"""In ``2FB``, once the belt has had some seconds to get there. That of ensink-07 is doubtful: the feet give 1.15."""
 
 AFFECTED_SIDE = {
     "ensink-01": "left",
