@@ -104,6 +104,7 @@ def test_the_weaker_side(left, cut, weaker):
         left_out="",
         kind="level",
         path_missing="",
+        path_from="foot",
         landing_angle_deg=-20.0,
         toe_landing=True,
         shuffling=False,

@@ -24,7 +24,7 @@ CALIBRATION, FOOTPRINTS = "calibration.json", "footprints.csv"
 OUTPUTS = ("events.csv", "strides.csv", "left_out.csv", "summary.json", "report.html", CALIBRATION, FOOTPRINTS)
 WALKS = "walks.csv"
 MEANS = ("stride_s", "stance_s", "swing_s", "step_s", "double_support_s")
-TRAVEL = ("stride_length_m", "speed_mps", "distance_m", "path_from")
+TRAVEL = ("stride_length_m", "speed_mps", "distance_m", "measured_pct", "path_from")
 
 
 def analyze_files(
@@ -194,6 +194,7 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, Any]:
             key: summary[key] for key in ("detector", "duration_s", "strides", "cadence_spm", "speed_mps", "distance_m")
         },
         **{name: summary["parameters"][name]["mean"] for name in (*MEANS, "stride_length_m")},
+        "measured_pct": summary["path"]["measured_pct"],
         "path_from": "; ".join(summary["path"]["from"]),
         "left_out": sum(summary["left_out"].values()),
     }

@@ -81,9 +81,13 @@ def _travel(summary: Mapping[str, Any]) -> list[str]:
 def _tripping(signs: Mapping[str, Any]) -> str:
     parts = [f"Push-off {'at least ' * signs['push_off_is_lower_bound']}{signs['push_off_dps']:.0f} deg/s"]
     if signs["landing_angle_deg"] is not None:
-        judged = counted(signs["judged"], "judged stride")
         flags = [f"{name.replace('_', ' ')} in {counted(n, 'stride')}" for name, n in signs["flags"].items() if n]
-        parts += [f"landing angle {signs['landing_angle_deg']:.1f} deg", *(flags or [f"no trip pattern in {judged}"])]
+        parts += [
+            f"landing angle {signs['landing_angle_deg']:.1f} deg",
+            *(flags or ["no trip pattern"] * bool(signs["judged"])),
+        ]
+        if unjudged := signs["strides"] - signs["judged"]:
+            parts.append(f"{counted(unjudged, 'stride')} not judged for lack of a path")
     if signs["weaker_side"]:
         parts.append(f"weaker on the {signs['weaker_side']}")
     return f"{', '.join(parts)}. {signs['note']}"

@@ -13,12 +13,12 @@ from gaitphase.core.events import Detection, changes, event_name
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.gait.path.follower import checked_height
+from gaitphase.gait.path.gross_bias import without_gross_bias
 from gaitphase.gait.path.summary import add_path_figures
 from gaitphase.gait.path.table import follow_paths
 from gaitphase.gait.strides import stride_table
 from gaitphase.gait.summary import summarise
 from gaitphase.gait.tripping_table import add_tripping_signs, summarise_tripping
-from gaitphase.signals.bias import without_gross_bias
 from gaitphase.signals.calibration import Calibration, calibrate
 
 

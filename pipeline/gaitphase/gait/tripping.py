@@ -16,12 +16,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gaitphase.core.compiled import compiled_with
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.phases import UNKNOWN, Scheme
-from gaitphase.gait.path.records import LEVEL, LOW_RATE, NO_HEIGHT, NO_SENSOR
 from gaitphase.signals.orientation import (
     UNTURNED,
     about,
@@ -80,11 +78,6 @@ class TripStream:
         if gyr.shape[1:] not in ((1,), (3,)) or not (len(gyr),) == phases.shape == at_limit.shape:
             raise GaitPhaseError(f"expected one phase for each sample, got shapes {gyr.shape} and {phases.shape}")
         return [Swing(*row) for row in _run(gyr, phases, at_limit, self._recent, self._state, *self._settings)]
-
-
-def judged(kind: ArrayLike, path_missing: ArrayLike) -> np.ndarray:
-    """Whether a stride's flags stand: it is level, or the sensors can tell no stride's kind."""
-    return (np.asarray(kind) == LEVEL) | np.isin(path_missing, [NO_SENSOR, NO_HEIGHT, LOW_RATE])
 
 
 @compiled_with("signals/orientation.py")

@@ -10,9 +10,10 @@ from gaitphase.core import channels as ch
 from gaitphase.core.events import Detection
 from gaitphase.core.files import plain
 from gaitphase.core.recording import Recording
+from gaitphase.gait.path.follower import SOURCES, UNABLE
 from gaitphase.gait.path.records import LEVEL
 from gaitphase.gait.summary import counted
-from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream, judged
+from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.quality import clipped
 
@@ -48,8 +49,14 @@ def add_tripping_signs(
         rows = (strides["side"] == side).to_numpy() & (at >= 0)
         for name, column in signs.items():
             column[rows] = swings[name].to_numpy()[at[rows]]
-    stand = judged(strides["kind"], strides["path_missing"])
+    stand = judged(strides)
     return strides.assign(**signs | {name: signs[name] & stand for name in FLAGS})
+
+
+def judged(strides: pd.DataFrame) -> np.ndarray:
+    """Where the flags stand: on the level, and where the sensors can tell no stride's kind."""
+    untold = strides["path_missing"].isin(UNABLE) | (strides["path_from"] == SOURCES["trunk"])
+    return ((strides["kind"] == LEVEL) | (untold & (strides["kind"] == ""))).to_numpy()
 
 
 def with_signs(strides: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +86,7 @@ def _signs(strides: pd.DataFrame) -> dict[str, Any]:
         "push_off_is_lower_bound": bool(push_off.mask(cut, np.finfo(np.float32).max).median() > push_off.median()),
         "push_off_clipped": int(cut.sum()),
         "landing_angle_deg": strides["landing_angle_deg"].dropna().median(),
-        "judged": int(judged(strides["kind"], strides["path_missing"]).sum()),
+        "judged": int(judged(strides).sum()),
         "flags": {name: int(strides[name].sum()) for name in FLAGS},
     }
 

@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gaitphase.core import channels as ch
 from gaitphase.core.channels import GRAVITY
-from gaitphase.core.compiled import compiled_with, part
-from gaitphase.core.recording import Recording
+from gaitphase.core.compiled import part
 from gaitphase.signals.orientation import Vector, dot, length, plus, put, times, unit, vector
 
 BLOCK_S = 0.1
@@ -17,14 +15,11 @@ STANDING_S, TRUSTED_S, FORGETTING_S = 0.8, 3.0, 60.0
 STEADY_DPS, STEADY_ACC, SAME_DPS = 5.0, 0.5, 1.5
 """In a stand, each block has SDs below the first two, and a mean within the third of the stand's."""
 
-FLAT_BLOCKS, FLATS, FLAT_UNREST = 15, 7, 25.0
+FLAT_BLOCKS, FLATS, FLAT_UNREST = 15, 7, 40.0
 """A walking foot is taken to be flat in the steadiest of every 15 blocks, if that is steady enough."""
 
-FLAT_DPS, FLAT_TWIST_DPS = 20.0, 5.0
-"""The most that a flat foot really turns: in all, and about the vertical."""
-
-GROSS_DPS = 12.0
-"""A bias that misleads alignment and detectors."""
+LEAST_DPS, LEAST_TWIST_DPS = 6.0, 4.0
+"""Steps alone do not show a smaller bias: in all, and about the vertical."""
 
 SETTLED = 10
 BIAS = np.dtype(
@@ -39,8 +34,9 @@ BIAS = np.dtype(
         ("sums", "f8", (2, 6)),
         ("blocks", "i8"),
         ("least_unrest", "f8"),
-        ("flats", "f8", (FLATS + 1, 3)),  # the last row is the steadiest so far
-        ("flat_up", "f8", 3),
+        ("total", "f8", 4),  # the degrees turned so far, and the seconds
+        ("marks", "f8", (2, 10)),  # of the last flat and of the steadiest block since: total, rate and up
+        ("rates", "f8", (2, FLATS, 3)),  # when flat, and the mean since the flat before
         ("flat_count", "i8"),
     ],
     align=True,
@@ -49,7 +45,7 @@ BIAS = np.dtype(
 
 @part
 def watch(bias: Any, sample: np.ndarray, tick_s: float, on_foot: bool) -> None:
-    """Take the next six readings. A stand gives the bias. Until there is one, a flat foot gives it roughly."""
+    """Take the next six readings. A stand gives the bias. Until there is one, a foot's steps give it roughly."""
     for c in range(6):
         bias.sums[0, c] += sample[c]
         bias.sums[1, c] += np.float64(sample[c]) ** 2
@@ -61,27 +57,7 @@ def watch(bias: Any, sample: np.ndarray, tick_s: float, on_foot: bool) -> None:
     bias.sums.fill(0.0)
     _stand(bias, rate, rate_sd < STEADY_DPS and acc_sd < STEADY_ACC, block_s)
     if on_foot and not bias.stood:
-        _flat(bias, acc, rate, rate_sd + 10 * acc_sd + 10 * abs(length(acc) - GRAVITY))
-
-
-def without_gross_bias(recording: Recording) -> Recording:
-    """The recording less each foot gyroscope's bias, where that is gross. Its notes then say so."""
-    for sensor in (f"{side}_foot" for side in ch.SIDES):
-        if recording.has(ch.imu(sensor)):
-            samples = recording.take(slice(round(600 * recording.rate_hz))).matrix(ch.imu(sensor))
-            found = _last_bias(samples, np.zeros(1, BIAS), 1 / recording.rate_hz).astype(np.float32)
-            if (size := np.linalg.norm(found)) > GROSS_DPS:
-                mended = {name: recording.channels[name] - own for name, own in zip(ch.gyr(sensor), found, strict=True)}
-                note = f"the {sensor} gyroscope reads {size:.0f} deg/s at rest, which was taken off"
-                recording = recording.replace(channels={**recording.channels, **mended}, notes=(*recording.notes, note))
-    return recording
-
-
-@compiled_with("signals/orientation.py")
-def _last_bias(samples: np.ndarray, bias: np.ndarray, tick_s: float) -> np.ndarray:
-    for sample in samples:
-        watch(bias[0], sample, tick_s, True)
-    return bias[0].dps
+        _flat(bias, acc, rate, rate_sd + 10 * acc_sd + 10 * abs(length(acc) - GRAVITY), block_s)
 
 
 @part
@@ -106,25 +82,46 @@ def _stand(bias: Any, rate: Vector, steady: bool, block_s: float) -> None:
 
 
 @part
-def _flat(bias: Any, acc: Vector, rate: Vector, unrest: float) -> None:
+def _flat(bias: Any, acc: Vector, rate: Vector, unrest: float, block_s: float) -> None:
     if bias.blocks % FLAT_BLOCKS == 0:
         bias.least_unrest = FLAT_UNREST
     bias.blocks += 1
+    total = (*plus(vector(bias.total), rate, block_s), bias.total[3] + block_s)
+    put(bias.total, total)
     if unrest < bias.least_unrest:
         bias.least_unrest = unrest
-        put(bias.flats[FLATS], rate)
-        put(bias.flat_up, unit(acc))
+        put(bias.marks[1], (*total, *rate, *unit(acc)))
     if bias.blocks % FLAT_BLOCKS or bias.least_unrest == FLAT_UNREST:
         return
-    put(bias.flats[bias.flat_count % FLATS], vector(bias.flats[FLATS]))
+    before, after = bias.marks[0], bias.marks[1]
+    up, took_s = vector(after, 7), after[3] - before[3]
+    if took_s > 0.7 and dot(vector(before, 7), up) > 0.96:
+        mean = times(plus(vector(after), vector(before), -1.0), 1 / took_s)
+        _between_flats(bias, mean, vector(after, 4), up)
+    for i in range(len(after)):
+        before[i] = after[i]
+
+
+@part
+def _between_flats(bias: Any, mean: Vector, flat: Vector, up: Vector) -> None:
+    """Both the flat foot's rate and the mean from flat to flat would be the bias, but for the foot's own movement.
+
+    A brisk foot rolls on at 30 deg/s when flat, and a swing out of its plane adds as much to the mean, about another
+    axis. So only what both show is taken for bias.
+    """
+    put(bias.rates[0, bias.flat_count % FLATS], flat)
+    put(bias.rates[1, bias.flat_count % FLATS], mean)
     bias.flat_count += 1
-    usual = _most_central(bias.flats[: min(bias.flat_count, FLATS)])
-    excess, up = plus(usual, vector(bias.dps), -1.0), vector(bias.flat_up)
-    if bias.flat_count >= 2 and bias.lessons < 3 and length(excess) > FLAT_DPS:
-        put(bias.dps, usual)
+    count, known = min(bias.flat_count, FLATS), vector(bias.dps)
+    one = plus(_most_central(bias.rates[0, :count]), known, -1.0)
+    other = plus(_most_central(bias.rates[1, :count]), known, -1.0)
+    shown = min(length(one), length(other))
+    twist = min(max(0.0, min(dot(one, up), dot(other, up))), max(dot(one, up), dot(other, up)))
+    if count >= 2 and bias.lessons < 3 and shown > max(LEAST_DPS, 1.25 * length(plus(one, other, -1.0))):
+        put(bias.dps, plus(known, plus(one, other, 1.0), 0.5))
         bias.lessons = 0
-    elif bias.flat_count >= FLATS and abs(dot(excess, up)) > FLAT_TWIST_DPS:
-        put(bias.dps, plus(vector(bias.dps), up, dot(excess, up)))
+    elif count == FLATS and abs(twist) > LEAST_TWIST_DPS:
+        put(bias.dps, plus(known, up, twist))
 
 
 @part

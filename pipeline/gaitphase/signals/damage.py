@@ -23,7 +23,7 @@ DAMAGE = np.dtype(
         ("recent", "f8", (2, 6)),
         ("slopes", "f8", 6),
         ("cut", "i8", 6),
-        ("straight", "i8", 2),
+        ("filled", "i8"),
     ],
     align=True,
 )
@@ -43,20 +43,23 @@ def assess(damage: Any, raw: np.ndarray, tick_s: float, on_trunk: bool) -> tuple
     """The next raw readings' shares of the most that may be lost: by clipping, and by filling."""
     clipping = filling = 0.0
     moving = on_trunk or length(vector(raw, 3)) > 30 or abs(length(vector(raw, 0)) - GRAVITY) > 1
-    for kind in range(len(raw) // 3):
-        straight = True
-        for c in range(3 * kind, 3 * kind + 3):
-            value, last, before = np.float64(raw[c]), damage.recent[0, c], damage.recent[1, c]
-            straight &= abs(value - 2 * last + before) <= 1e-6 * (abs(value) + abs(before)) + 1e-5
-            damage.cut[c] = damage.cut[c] + 1 if _at_rail(damage, c, value, SMALLEST_RANGES[kind]) else 0
-            if damage.cut[c] == 1:
-                damage.slopes[c] = max(abs(value - last), abs(last - before))
-            if damage.cut[c]:  # summed over the cut, this is the area of a parabola that sets out at that slope
-                clipping += damage.slopes[c] * damage.cut[c] * tick_s / 3 / MOST_LOST[kind]
-            damage.recent[0, c], damage.recent[1, c] = value, last
-        damage.straight[kind] = damage.straight[kind] + 1 if straight else 0
-        if moving and damage.straight[kind] > max(1.0, (FREE_TRUNK_FILL_S if on_trunk else FREE_FILL_S) / tick_s):
-            filling = tick_s / MOST_FILL_S
+    straight, sloping = 0, 0  # a bit for each axis
+    for c in range(len(raw)):
+        value, last, before = np.float64(raw[c]), damage.recent[0, c], damage.recent[1, c]
+        straight |= int(abs(value - 2 * last + before) <= 1e-6 * (abs(value) + abs(before)) + 1e-5) << c
+        sloping |= int(value != last) << c
+        damage.cut[c] = damage.cut[c] + 1 if _at_rail(damage, c, value, SMALLEST_RANGES[c // 3]) else 0
+        if damage.cut[c] == 1:
+            damage.slopes[c] = max(abs(value - last), abs(last - before))
+        if damage.cut[c]:  # summed over the cut, this is the area of a parabola that sets out at that slope
+            clipping += damage.slopes[c] * damage.cut[c] * tick_s / 3 / MOST_LOST[c // 3]
+        damage.recent[0, c], damage.recent[1, c] = value, last
+    # A coarse sensor repeats itself, so one that alone is straight must also slope.
+    lines = straight & sloping
+    filled = straight == (1 << len(raw)) - 1 or lines & 0b111 == 0b111 or lines >> 3 == 0b111
+    damage.filled = damage.filled + 1 if filled else 0
+    if moving and damage.filled > max(1.0, (FREE_TRUNK_FILL_S if on_trunk else FREE_FILL_S) / tick_s):
+        filling = tick_s / MOST_FILL_S
     return clipping, filling
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.evaluation.statistics import auc
 from gaitphase.gait.analysis import analyse
-from gaitphase.gait.tripping import FLAGS, judged
-from gaitphase.gait.tripping_table import with_signs
+from gaitphase.gait.tripping import FLAGS
+from gaitphase.gait.tripping_table import judged, with_signs
 from gaitphase.runs.trial import Trial
 
 
@@ -38,7 +38,7 @@ def study(trial: Trial, detector: str = "gyro_rules", control: str = "healthy") 
         groups[column] = pd.Series({n: auc(push_off[control], push_off[n]) for n in groups.index if n != control})
     marks = strides[[*FLAGS, "push_off_clipped"]].astype(float).rename(columns={"push_off_clipped": "clipped"})
     marks.insert(0, "any_flag", marks[list(FLAGS)].max(axis=1))
-    marks.loc[~judged(strides["kind"], strides["path_missing"]), ["any_flag", *FLAGS]] = float("nan")
+    marks.loc[~judged(strides), ["any_flag", *FLAGS]] = float("nan")
     by_group = (100 * marks).groupby(strides["group"].to_numpy())
     return {
         "The weaker foot, by group": groups.reset_index(),

@@ -148,3 +148,16 @@ def test_footprints_climb_the_stairs_and_turn_left():
     assert (ends["z_m"] > 1.3).all() and (ends["y_m"] > 2).all()
     level = analysis.strides.query("kind == 'level' and side == 'left' and left_out == ''")
     assert analysis.swings["left"][-1] == pytest.approx([level["stride_length_m"].mean(), 0], abs=0.02)
+
+
+def test_the_few_slow_strides_that_clipping_spares_give_no_speed():
+    walk = only(simulate((("standing", 2), ("walking", 8), ("turning_left", 3), ("standing", 2))), "foot_")
+    summary = analyze(changed(walk, "gyr", lambda _, values: values.clip(-250, 250))).summary
+    assert 0 < summary["path"]["measured_pct"] < 50
+    assert (summary["speed_mps"], summary["parameters"]["stride_length_m"]["n"]) == (None, 0)
+    assert "Under half" in summary["path"]["notes"][0]
+
+
+def test_a_stuck_axis_hands_over_to_the_next_sensor():
+    strides = compared(word="left_", change=lambda walk: changed(walk, "foot_gyr_z", lambda _, values: 0 * values))
+    assert set(strides["path_from"]) == {"shank"}

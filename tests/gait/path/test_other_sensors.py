@@ -64,3 +64,16 @@ def test_noise_holes_and_wild_phases_give_a_fault_or_finite_figures_in_any_chunk
     assert len(strides) > 10
     assert np.concatenate(parts)[["known", "fault"]].tolist() == strides[["known", "fault"]].tolist()
     assert np.isfinite(strides["length"][strides["fault"] == 0]).all()
+
+
+def test_a_shank_never_takes_climbing_for_descending():
+    route = (("standing", 2), ("walking", 8), ("stairs_up", 12), ("standing", 2))
+    strides = analyze(only(simulate(route), "shank")).strides
+    assert (strides["start_s"] > 11).sum() > 10 and "stairs_down" not in set(strides["kind"])
+
+
+def test_a_height_costs_no_flags():
+    walk = simulate(WALK, gait="toe_catch")
+    walk = walk.replace(channels=only(walk, "right_foot_gyr").channels | only(walk, "trunk_acc").channels)
+    without, known = (analyze(walk, height_m=own).summary["tripping"]["flags"]["toe_catch"] for own in (None, 1.75))
+    assert without == known > 8

@@ -1,10 +1,13 @@
+import numpy as np
 import pandas as pd
 import paths
 import pytest
 
 from gaitphase import analyze, read_recording
-from gaitphase.datasets import voisard
+from gaitphase.datasets import ensink, voisard
 from gaitphase.gait.tripping import FLAGS
+from gaitphase.signals.resample import resample
+from true_paths import changed, only
 
 
 def test_speed_on_a_belt(shared):
@@ -43,3 +46,21 @@ def test_a_gross_bias_changes_nothing(shared):
     assert biased.summary["speed_mps"] == pytest.approx(clean.summary["speed_mps"], abs=0.01)
     assert biased.summary["tripping"]["landing_angle_deg"] == pytest.approx(-17, abs=1.5)
     assert "at rest, which was taken off" in biased.recording.notes[-1]
+
+
+def test_a_brisk_walk_without_a_stand_gets_no_false_bias(shared):
+    analysis = analyze(read_recording(shared / "faults/foot_starts_mid_walk.csv", sensor="left_foot"))
+    assert not any("taken off" in note for note in analysis.recording.notes)
+    assert analysis.summary["path"]["measured_pct"] > 90
+    assert -35 < analysis.summary["tripping"]["landing_angle_deg"] < -15
+
+
+def test_a_brisk_walk_keeps_its_lengths_at_a_high_rate_and_on_a_coarse_sensor(shared):
+    walk = next(w for w in ensink.load(str(shared / "data/ensink.zip")) if w.name == "ensink-02/2FB")
+    walk = only(walk, "left_foot").take(slice(3000, 6000))
+    coarse = changed(
+        walk, "_", lambda name, values: np.round(values / (0.5 if "acc" in name else 1)) * (0.5 if "acc" in name else 1)
+    )
+    for own in (resample(walk, 500), coarse):
+        summary = analyze(own).summary
+        assert (summary["path"]["measured_pct"] > 90, summary["speed_mps"]) == (True, pytest.approx(1.6, abs=0.04))

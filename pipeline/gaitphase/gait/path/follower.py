@@ -39,6 +39,11 @@ NO_STRIDES, NO_MOVES = np.zeros(0, STRIDE), np.zeros(0, MOVE)
 
 _FOOT, _SHANK, _TRUNK = range(3)
 _ROOM, _RECENT = 256, 16
+_LEARNED = {
+    "bias": ("dps", "lessons", "stood", "trusted_s"),
+    "pose": ("slope", "slopes"),
+    "foot": ("gravity", "gravities"),
+}
 _STATE = np.dtype(
     [
         *[(name, "i8") for name in ("placement", "swing", "count", "phase", "contact", "toe_off", "moved")],
@@ -93,13 +98,19 @@ class Follower:
         # The first stride is the one that waits for its figures, and the first moves are the latest few.
         self._strides, self._moves = np.zeros(_ROOM + 2, STRIDE), np.zeros(_RECENT + _ROOM, MOVE)
 
+    @property
+    def bias_dps(self) -> np.ndarray | None:
+        """The gyroscope's, once a stand or a few strides have shown it."""
+        bias = self._state[0]["bias"]
+        return bias["dps"].astype(np.float32) if bias["lessons"] >= 4 else None
+
     def learn_ranges(self, raw: list[np.ndarray]) -> None:
         learn_ranges(self._state[0]["damage"], raw)
 
     def learn_from(self, other: "Follower") -> None:
         """Start with what another has found of the sensor's errors and place."""
         self._state["lever"] = other._state["lever"]
-        for group, names in {"bias": ("dps", "lessons", "stood", "trusted_s"), "pose": ("slope", "slopes")}.items():
+        for group, names in _LEARNED.items():
             for name in names:
                 self._state[group][name] = other._state[group][name]
 

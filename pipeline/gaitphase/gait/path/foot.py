@@ -22,7 +22,19 @@ from gaitphase.gait.path.strapdown import (
     trace,
 )
 from gaitphase.signals.bias import STANDING_S
-from gaitphase.signals.orientation import ZERO, angle_between, dot, length, plus, put, quaternion, times, vector
+from gaitphase.signals.orientation import (
+    ZERO,
+    Vector,
+    angle_between,
+    dot,
+    length,
+    plus,
+    put,
+    quaternion,
+    times,
+    unit,
+    vector,
+)
 
 REACH_S = 0.04
 """A rest is judged on the samples this far to each side of it."""
@@ -38,6 +50,9 @@ OFFSET = 0.7
 
 HASTE = 20.0
 """Unrest that is worth one second: of two equal rests, the one nearer to the move is better."""
+
+ROUGH_MPS = 0.7
+"""At this roughness, half of a move's vertical error is put down to its landing."""
 
 LONGEST_MOVE_S, TWO_STRIDES_S = 4.0, 1.5
 SLACK_S = 0.2
@@ -58,6 +73,8 @@ FOOT = np.dtype(
         ("low", "f8"),
         ("low_at", "i8"),
         ("low_in_swing", "?"),
+        ("gravity", "f8"),  # as the latest moves showed it, and how many those are
+        ("gravities", "i8"),
     ],
     align=True,
 )
@@ -184,27 +201,43 @@ def _land(foot: Any, move: Any, ring: np.ndarray, reach: int, pose: Any, bias: A
         times(plus(vector(span[-1], SUMMED), vector(span[end - reach], SUMMED), -1.0), 0.5 / reach / tick_s),
     )
     left_mps = took_s * length(plus(gravity, plus(before, after, 1.0), -0.5))
-    rough_mps = _roughness(ring, foot.start, foot.low_at) * tick_s
+    rough_mps = _roughness(ring, foot.start, foot.low_at, max(1, round(0.01 / tick_s)), tick_s)[0]
+    unknown_rad = 0.4 * took_s / (1 + bias.lessons) ** 2  # by a bias that is yet to be learned
     allowed_mps = 0.2 * path[np.argmax(path[:, 3]), 3] + 0.1 * took_s + 0.1 + 0.4 * rough_mps
-    doubt = max(left_mps / allowed_mps, angle_between(before, after) / (0.25 + 0.1 * rough_mps))
+    doubt = max(left_mps / allowed_mps, angle_between(before, after) / (0.25 + 0.1 * rough_mps + unknown_rad))
     move.fault = fault_in(ring, foot.start, foot.low_at)
     if foot.low > SURELY_STILL and doubt > (0.25 if foot.low_in_swing else np.inf if calm and move.fault else 1.0):
         return False
     if doubt > 2 and not move.fault:
         move.fault = records.IMPLAUSIBLE
+    if not move.fault and took_s > 0.5:
+        foot.gravities = min(foot.gravities + 1, 20)
+        foot.gravity += (length(gravity) - foot.gravity) / foot.gravities
+        _mend_blow(foot, path, gravity, ring, tick_s)
     settle(move, span, reach, path, gravity, pose, bias, tick_s)
     return True
 
 
 @part
-def _roughness(ring: np.ndarray, first: int, last: int) -> float:
-    """A landing that rings faster than the samples come leaves an error in proportion to this."""
-    total = 0.0
+def _roughness(ring: np.ndarray, first: int, last: int, lag: int, tick_s: float) -> tuple[float, float]:
+    """The speed that samples ``lag`` apart may miss of a blow, in m/s, and how many seconds after the first that is."""
+    total = moment = 1e-12
     for t in range(first, last):
-        sides = plus(vector(ring[(t - 1) % len(ring)], ACC), vector(ring[(t + 1) % len(ring)], ACC), 1.0)
+        sides = plus(vector(ring[(t - lag) % len(ring)], ACC), vector(ring[(t + lag) % len(ring)], ACC), 1.0)
         bend = plus(sides, vector(ring[t % len(ring)], ACC), -2.0)
-        total += dot(bend, bend)
-    return math.sqrt(total)
+        total, moment = total + dot(bend, bend), moment + dot(bend, bend) * (t - first)
+    return math.sqrt(total * lag) * tick_s, moment / total * tick_s
+
+
+@part
+def _mend_blow(foot: Any, path: np.ndarray, gravity: Vector, ring: np.ndarray, tick_s: float) -> None:
+    """What a move shows beyond the usual gravity was, the rougher it is, misread at its landing and not all along."""
+    rough_mps, at_s = _roughness(ring, foot.start, foot.low_at, 1, tick_s)
+    took_s = (len(path) - 1) * tick_s
+    misread_mps = (length(gravity) - foot.gravity) * took_s * rough_mps**2 / (rough_mps**2 + ROUGH_MPS**2)
+    for i, row in enumerate(path):
+        error_m = misread_mps * (max(i * tick_s - at_s, 0.0) - (i * tick_s) ** 2 / (2 * took_s))
+        put(row, plus(vector(row), unit(gravity), -error_m))
 
 
 @part

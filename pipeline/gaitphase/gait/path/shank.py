@@ -27,6 +27,7 @@ from gaitphase.signals.orientation import (
     cross,
     dot,
     inverse,
+    length,
     plus,
     put,
     quaternion,
@@ -40,6 +41,9 @@ PLANTED, ANCHOR, REACH = (0.15, 0.6), 0.35, 0.09
 
 USUAL_LEVER, HEIGHTS_M, MOST_ASIDE_M = (0.0, 0.0, 0.15), (0.07, 0.4), 0.15
 MEMORY = 0.98
+
+LEAST_STANCE, MOST_SLIP, MOST_RISE_M = 0.52, 4.0, 0.5
+"""Beyond this share of a stride, acceleration of the ankle in m/s² or rise, the anchors were not in a stance."""
 
 LEVER = np.dtype([("normal", "f8", (3, 3)), ("right", "f8", 3)], align=True)
 """The normal equations of the lever's departure from the usual one."""
@@ -70,11 +74,20 @@ def measure(stride: Any, move: Any, ring: np.ndarray, t: int, fit: Any, pose: An
     span = integrate(ring, first, t, bias, tick_s)
     end, lever = len(span) - 1 - reach, _lever(fit)
     gravity = times(plus(anchor(span, end, reach, lever), anchor(span, start, reach, lever), -1.0), 1 / (end - start))
-    if not move.fault and stride.toe_off - stride.start == stance:
+    if not move.fault and stride.toe_off - stride.start == stance > stride.contact - stride.toe_off:
         _fit(fit, span[: round((PLANTED[1] - PLANTED[0]) * stance) + 1], gravity, tick_s)
         lever = _lever(fit)
     early, late = anchor(span, start, reach, lever), anchor(span, end, reach, lever)
     path, gravity = trace(span, start, end, early, late, tick_s), plus(late, early, -1.0)
+    gravity_per_row = times(gravity, 1 / (end - start))
+    if (
+        not move.fault
+        and stride.start >= 0
+        and stride.toe_off - stride.start < LEAST_STANCE * (stride.contact - stride.start)
+    ):
+        move.fault = records.NO_STEP
+    if not move.fault and _slip(span, start, end, reach, lever, gravity_per_row) > MOST_SLIP * tick_s:
+        move.fault = records.IMPLAUSIBLE
     offset = rotated(quaternion(span[start]), lever)
     for i, row in enumerate(path):  # the ankle's path, which does not depend on how the shank leans
         put(row, plus(plus(vector(row), offset, 1.0), rotated(quaternion(span[start + i]), lever), -1.0))
@@ -83,10 +96,23 @@ def measure(stride: Any, move: Any, ring: np.ndarray, t: int, fit: Any, pose: An
         bring_forward(pose, ring, first + start, bias, tick_s)
     else:
         restart(pose, first + start, rotated(inverse(quaternion(span[start])), gravity))
-    settle(move, span, start, path, times(gravity, 1 / (end - start) / tick_s), pose, bias, tick_s)
+    settle(move, span, start, path, times(gravity_per_row, 1 / tick_s), pose, bias, tick_s)
+    if not move.fault and abs(move.shift[2]) > MOST_RISE_M:
+        move.fault = records.IMPLAUSIBLE
     stride.length, stride.rise = math.hypot(move.shift[0], move.shift[1]), move.shift[2]
     stride.lift, stride.turn, stride.fault = np.nan, move.turn, move.fault
     copy_curve(stride, move)
+
+
+@part
+def _slip(span: np.ndarray, start: int, end: int, reach: int, lever: Vector, gravity_per_row: Vector) -> float:
+    """By how much the ankle's velocity changes from row to row, at the anchor where it does so most."""
+    half, most = reach // 2, 0.0
+    apart = reach - half
+    for at in (start, end):
+        change = plus(anchor(span, at + apart, half, lever), anchor(span, at - apart, half, lever), -1.0)
+        most = max(most, length(plus(change, gravity_per_row, -2.0 * apart)) / max(2 * apart, 1))
+    return most
 
 
 @part

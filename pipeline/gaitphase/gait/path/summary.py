@@ -21,15 +21,23 @@ def level(strides: pd.DataFrame) -> pd.DataFrame:
 
 def add_path_figures(summary: Mapping[str, Any], strides: pd.DataFrame, height_m: float | None) -> dict[str, Any]:
     kept, own = counted(strides), level(strides)
+    # What spoils a stride is mostly its speed, so the few that are left would be the slow ones.
+    measured = kept["stride_length_m"].notna().groupby(kept["side"]).mean()
+    sparse = measured.index[(measured > 0) & (measured < 0.5)]
+    own = own[~own["side"].isin(sparse)]
     sources = [name for name in SOURCES.values() if (kept["path_from"] == name).any()]
     missing = kept.loc[kept["path_missing"] != "", "path_missing"].value_counts()
     notes = [ESTIMATE] * (SOURCES["trunk"] in sources) + [text for why, text in UNABLE.items() if why in missing]
+    for side in sparse:
+        whose = f"the {side} side's" if side else "the"
+        notes.append(f"Under half of {whose} strides have a length. They may not be typical, and give no mean.")
     added = {
         "speed_mps": own["speed_mps"].mean(),
         "distance_m": _distance_m(own),
         "parameters": summary["parameters"] | {name: describe(own, name) for name in PARAMETERS},
         "path": {
             "from": sources,
+            "measured_pct": 100 * kept["stride_length_m"].notna().mean(),
             "estimate": SOURCES["trunk"] in sources,
             "height_m": height_m,
             "total_distance_m": _distance_m(kept),

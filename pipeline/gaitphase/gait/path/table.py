@@ -11,6 +11,7 @@ from gaitphase.core.events import Detection
 from gaitphase.core.recording import Recording
 from gaitphase.gait.path import records
 from gaitphase.gait.path.follower import NO_MOVES, NO_STRIDES, SOURCES, Followed, Follower, best_sensor, joined
+from gaitphase.signals.quality import is_dead
 
 REHEARSAL_S = 120.0
 """So much of the walk is followed twice, so that the first strides gain from the bias and lever found in it."""
@@ -41,10 +42,10 @@ def follow_paths(
     found["fault"], found["contact"] = records.GAP, 1
     source, unable = np.full((2, len(strides)), "", object)
     ends = ((strides["start_s"] + strides["stride_s"]) * raw.rate_hz).round()
-    prints, rates = [], {}
+    prints, rates, working = [], {}, _working(raw)
     for side, detection in detections.items():
         own = (strides["side"] == side).to_numpy()
-        sensor, reason = best_sensor(side, raw.channels, raw.rate_hz, height_m)
+        sensor, reason = best_sensor(side, working, raw.rate_hz, height_m)
         if reason:
             unable[own] = reason
             continue
@@ -81,6 +82,16 @@ def follow(raw: Recording, body: Recording, sensor: str, detection: Detection, h
         *(pushed(follower, slice(at, at + CHUNK)) for at in range(0, len(raw) + 1, CHUNK)), strict=True
     )
     return Followed(joined([*strides, follower.finish()], NO_STRIDES), joined(moves, NO_MOVES), np.concatenate(gyr))
+
+
+def _working(recording: Recording) -> list[str]:
+    """The IMUs' channels, less an axis or two that are stuck. A movement in one plane leaves three at rest."""
+    names = []
+    for sensor in recording.sensors:
+        own = [name for name in ch.imu(sensor) if name in recording.channels]
+        alive = [name for name in own if not is_dead(recording.channels[name][:: 1 + len(recording) // 50_000])]
+        names += alive if len(own) - len(alive) < 3 else own
+    return names
 
 
 def _footprints(moves: np.ndarray, rate_hz: float, unbroken: bool) -> pd.DataFrame:
