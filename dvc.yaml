@@ -111,6 +111,7 @@ stages:
       - pipeline/gaitphase/detectors
       - pipeline/gaitphase/gait/analysis.py
       - pipeline/gaitphase/gait/cycles.py
+      - pipeline/gaitphase/gait/path
       - pipeline/gaitphase/gait/strides.py
       - pipeline/gaitphase/gait/summary.py
       - pipeline/gaitphase/gait/tripping.py

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 import gaitphase
 from gaitphase.cli import main
 from gaitphase.core import channels as ch
-from gaitphase.runs.config import compose_config, config_folder
+from gaitphase.runs.config import compose_config, locate
 from gaitphase.runs.settings import read_settings
 from gaitphase.runs.sweep import _expand
 from runs import NO_BASELINE, ROOT, UNTRACKED, board
@@ -66,6 +66,5 @@ def test_links_lead_somewhere_and_run_commands_compose(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
     for words in commands(page):
         if words[0] == "run" and "--params" not in words and "experiment=mine" not in words:
-            assert read_settings(
-                compose_config(_expand([w for w in words[1:] if w != "-m"], config_folder())[0])
-            ).sources
+            overrides, folder = locate([w for w in words[1:] if w != "-m"], None)
+            assert read_settings(compose_config(_expand(overrides, folder)[0])).sources

@@ -5,9 +5,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from gaitphase import Calibration, analyze, detector, simulate
-from gaitphase.core.channels import GRAVITY, SIDES
+from gaitphase.core.channels import GRAVITY, SIDES, imu
+from gaitphase.core.phases import CONTACT
 from gaitphase.datasets import simulated
 from gaitphase.datasets.simulator.people import GAITS, scaled
+from gaitphase.gait.path.follower import Follower
 from gaitphase.gait.path.records import kinds
 from gaitphase.gait.tripping import FLAGS
 from gaitphase.signals.resample import resample
@@ -45,6 +47,17 @@ def test_kinds():
 def test_any_detector_gives_the_lengths(name):
     strides = compared(word="_", method=detector(name))
     assert (strides["error"] < 0.03).sum() >= max(18, len(strides) - 2)
+
+
+@pytest.mark.parametrize("early", [-15, 25])
+def test_contacts_that_are_far_off_cost_no_length(early):
+    walk = only(simulate(WALK), "left_foot_")
+    swing = walk.reference["left"].phases == walk.reference["left"].scheme.swing
+    moved = swing & np.roll(swing, -early) if early > 0 else swing | np.roll(swing, -early)
+    rows = walk.matrix(imu("left_foot"))
+    usual, found = (Follower("foot", 100, CONTACT).push(rows, rows, own).strides for own in (swing, moved))
+    assert found["length"] == pytest.approx(usual["length"], abs=0.02)
+    assert not found["fault"].any()
 
 
 def test_any_mounting_gives_the_same_figures():

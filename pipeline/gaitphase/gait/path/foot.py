@@ -119,19 +119,19 @@ def step(foot: Any, move: Any, ring: np.ndarray, t: int, swings: bool, pose: Any
 
 @part
 def assemble(stride: Any, moves: np.ndarray, next_toe_off: int, tick_s: float) -> None:
-    """Add up the moves that are half done within the stride. None of them may hold another swing."""
+    """Add up the moves of the stride's swing, and any shuffle before it. None of them may hold another swing."""
     slack, quarter = SLACK_S / tick_s, (stride.contact - stride.toe_off) / 4
     first = stride.start if stride.start >= 0 else stride.toe_off - round(slack)
     shift, longest, swung, shared, astray = ZERO, -1.0, False, False, False
     stride.turn, stride.fault = 0.0, records.SOUND
     for move in moves:
-        own = move.end > 0 and first <= move.middle < stride.contact
+        own = move.end > 0 and first <= move.start and move.middle < stride.contact
         swings = move.start < stride.contact - quarter and move.end > stride.toe_off + quarter
         if own or swings:
             stride.fault = stride.fault or move.fault
             spans = move.start < stride.start - slack or stride.contact < next_toe_off < move.end - slack
             shared |= spans and (move.end - move.start) * tick_s > TWO_STRIDES_S
-            shift, swung, astray = plus(shift, vector(move.shift), 1.0), swung or swings, astray or spans or not own
+            shift, swung, astray = plus(shift, vector(move.shift), 1.0), swung or swings, astray or spans
             stride.turn += move.turn
             if length(vector(move.shift)) > longest:
                 longest, stride.lift = length(vector(move.shift)), move.lift
