@@ -67,4 +67,5 @@ def test_links_lead_somewhere_and_run_commands_compose(page):
     for words in commands(page):
         if words[0] == "run" and "--params" not in words and "experiment=mine" not in words:
             overrides, folder = locate([w for w in words[1:] if w != "-m"], None)
-            assert read_settings(compose_config(_expand(overrides, folder)[0])).sources
+            config = compose_config(_expand(overrides, folder)[0])
+            assert config["dataset"] if "=mine." in " ".join(words) else read_settings(config).sources  # a user's code

@@ -169,3 +169,9 @@ def test_help_shows_examples_and_imports_nothing_heavy():
 
 def test_every_public_name_exists():
     assert [getattr(gaitphase, name).__name__ for name in gaitphase.__all__] == gaitphase.__all__
+
+
+def test_a_range_takes_the_place_of_a_shipped_list():
+    overrides, folder = locate(["search=random", "model.grid.hidden1={low:16,high:96}"], None)
+    axis = read_settings(compose_config(overrides, folder)).learners["mlp"].grid.axes["hidden1"]
+    assert (axis.low, axis.high) == (16, 96)

@@ -39,6 +39,8 @@ def write_text(path: Path, text: str) -> None:
 
 def plain(value: Any) -> Any:
     """``value`` in the types of strict JSON. NaN becomes None."""
+    if type(value) in (float, int, str):  # most are, and asking for a Mapping is slow
+        return None if type(value) is float and not math.isfinite(value) else value
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -48,8 +50,9 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def write_json(path: Path, value: Any) -> None:
-    write_text(path, json.dumps(plain(value), indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+def write_json(path: Path, value: Any, indent: int | None = 1) -> None:
+    """Without an ``indent``, a large value is written several times as fast."""
+    write_text(path, json.dumps(plain(value), indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
 
 
 def read_json(path: Path) -> Any:

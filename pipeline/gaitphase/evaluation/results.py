@@ -63,7 +63,7 @@ class Results:
         stored["schemes"] = {name: d.scheme.name for name, own in self.detections.items() for d in own.values()}
         phases = {f"{n}.{i}.{side}": d.phases for n, own in self.detections.items() for (i, side), d in own.items()}
         write_arrays(folder / "phases.npz", phases)
-        write_json(folder / "results.json", stored)
+        write_json(folder / "results.json", stored, indent=None)
         write_json(folder / "timing.json", self.timing_us)
 
 

@@ -36,7 +36,7 @@ def locate(overrides: Sequence[str], folder: Path | None = None) -> tuple[list[s
     folder, shipped, quoted = (
         (folder or Path("conf")).resolve(),
         config_folder(),
-        [_opened(_quote_path(o)) for o in overrides],
+        [_opened(_listed_range(_quote_path(o))) for o in overrides],
     )
     if not folder.is_dir():
         return quoted, shipped
@@ -133,6 +133,11 @@ def _keys(config: Any) -> Iterator[str]:
 def _opened(override: str) -> str:
     """The keys of a grid, and of the user's own parts, are not known beforehand. So they need no plus."""
     return f"++{override.lstrip('+')}" if _OPEN.match(override) else override
+
+
+def _listed_range(override: str) -> str:
+    """Hydra cannot put a range in place of a grid's list, but it can put a list of one range there."""
+    return re.sub(r"(\.grid\.\w+=)(\{[^{}]*\b(low|high) *:[^{}]*\})$", r"\1[\2]", override)
 
 
 def _quote(text: str) -> str:

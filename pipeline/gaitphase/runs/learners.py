@@ -114,6 +114,8 @@ def read_grid(key: str, node: Any, trainer: Trainer, strategy: Strategy, feature
 def _axis(key: str, node: Any, hint: Any) -> list[Any] | Range:
     """``hint`` is the type of one value, and None for a key of the user's own."""
     of_lists = hint is not None and key.rpartition(".")[2] in LISTS
+    if isinstance(node, list) and len(node) == 1 and isinstance(node[0], Mapping) and {"low", "high"} & set(node[0]):
+        node = node[0]
     if isinstance(node, Mapping) and {"low", "high"} & set(node) and not of_lists:
         known(f"{key}.", node, ("low", "high", "log"))
         ends = [typed(f"{key}.{end}", node.get(end), int | float) for end in ("low", "high")]
