@@ -20,7 +20,8 @@ def clipped(values: np.ndarray) -> np.ndarray:
     for sign in (1, -1):
         signed = sign * present
         # The third highest, so that a stray spike does not hide the rail.
-        rail = np.partition(signed, -3)[-3]
+        highest = signed[signed >= 0.5 * signed.max()]
+        rail = np.partition(highest if len(highest) >= 3 else signed, -3)[-3]
         if rail <= 0 or rail - np.median(signed[:: 1 + len(signed) // 100_000]) < 0.3 * rail:
             continue
         width = RAIL_WIDTH * rail
