@@ -34,7 +34,7 @@ def true_strides(route=WALK, person=0, gait="healthy"):
     rows = []
     for side, labels in walk.reference.items():
         pose, contacts, flats = body.poses[f"{side}_foot"], labels.initial_contacts, labels.onsets(FLAT)
-        rests = 2 * (flats[np.searchsorted(flats, contacts[contacts < flats[-1]])] + 4)
+        rests = 2 * (flats[np.searchsorted(flats, contacts[contacts < flats[-1]])] + 4).clip(max=len(walk) - 1)
         for start, a, b in zip(contacts, rests, rests[1:], strict=False):
             path = pose.position[:, a : b + 1] - pose.position[:, a : a + 1]
             length, rise = np.hypot(*path[:2, -1]), path[2, -1]

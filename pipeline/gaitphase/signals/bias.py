@@ -113,8 +113,8 @@ def _between_flats(bias: Any, mean: Vector, flat: Vector, up: Vector) -> None:
     put(bias.rates[1, bias.flat_count % FLATS], mean)
     bias.flat_count += 1
     count, known = min(bias.flat_count, FLATS), vector(bias.dps)
-    one = plus(_most_central(bias.rates[0, :count]), known, -1.0)
-    other = plus(_most_central(bias.rates[1, :count]), known, -1.0)
+    one = plus(most_central(bias.rates[0, :count]), known, -1.0)
+    other = plus(most_central(bias.rates[1, :count]), known, -1.0)
     shown = min(length(one), length(other))
     twist = min(max(0.0, min(dot(one, up), dot(other, up))), max(dot(one, up), dot(other, up)))
     if count >= 2 and bias.lessons < 3 and shown > max(LEAST_DPS, 1.25 * length(plus(one, other, -1.0))):
@@ -125,7 +125,7 @@ def _between_flats(bias: Any, mean: Vector, flat: Vector, up: Vector) -> None:
 
 
 @part
-def _most_central(rows: np.ndarray) -> Vector:
+def most_central(rows: np.ndarray) -> Vector:
     """The row that is nearest to all the others; of equals, the shortest."""
     best, least = 0, np.inf
     for i, row in enumerate(rows):

@@ -5,7 +5,7 @@ from gaitphase import GaitPhaseError, Recording, analyze, simulate
 from gaitphase.core.channels import GRAVITY, acc
 from gaitphase.core.phases import CONTACT
 from gaitphase.gait.path.follower import Follower
-from true_paths import WALK, compared, only
+from true_paths import WALK, changed, compared, only
 
 
 @pytest.mark.parametrize("gait", ["healthy", "hemiparetic"])
@@ -77,3 +77,10 @@ def test_a_height_costs_no_flags():
     walk = walk.replace(channels=only(walk, "right_foot_gyr").channels | only(walk, "trunk_acc").channels)
     without, known = (analyze(walk, height_m=own).summary["tripping"]["flags"]["toe_catch"] for own in (None, 1.75))
     assert without == known > 8
+
+
+def test_a_shanks_bias_without_a_stand_is_no_turn():
+    route = (("walking", 40),)
+    strides = compared(route, "shank", lambda walk: changed(walk, "gyr_z", lambda _, values: values + 20))
+    assert strides["turn_deg"].abs().median() < 4
+    assert (strides["kind"] == "level").mean() > 0.9

@@ -43,12 +43,13 @@ _LEARNED = {
     "bias": ("dps", "lessons", "stood", "trusted_s"),
     "pose": ("slope", "slopes"),
     "foot": ("gravity", "gravities"),
+    "shank": ("normal", "right"),
 }
 _STATE = np.dtype(
     [
         *[(name, "i8") for name in ("placement", "swing", "count", "phase", "contact", "toe_off", "moved")],
         *[("tick_s", "f8"), ("height_m", "f8"), ("pending", "?")],
-        *[("bias", BIAS), ("damage", DAMAGE), ("pose", POSE), ("foot", foot.FOOT), ("lever", shank.LEVER)],
+        *[("bias", BIAS), ("damage", DAMAGE), ("pose", POSE), ("foot", foot.FOOT), ("shank", shank.FIT)],
     ],
     align=True,
 )
@@ -109,7 +110,6 @@ class Follower:
 
     def learn_from(self, other: "Follower") -> None:
         """Start with what another has found of the sensor's errors and place."""
-        self._state["lever"] = other._state["lever"]
         for group, names in _LEARNED.items():
             for name in names:
                 self._state[group][name] = other._state[group][name]
@@ -202,7 +202,7 @@ def _complete(state: Any, stride: Any, move: Any, recent: np.ndarray, ring: np.n
     elif state.placement == _SHANK:
         if t < shank.due(stride):
             return False
-        shank.measure(stride, move, ring, t, state.lever, state.pose, state.bias, state.tick_s)
+        shank.measure(stride, move, ring, t, state.shank, state.pose, state.bias, state.tick_s)
     elif state.foot.stage == foot.RESTING or state.foot.start >= stride.contact:
         foot.assemble(stride, recent, state.toe_off, state.tick_s)
         if stride.fault == records.NO_STEP and state.foot.whole > stride.toe_off:

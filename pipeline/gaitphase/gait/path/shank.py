@@ -22,6 +22,7 @@ from gaitphase.gait.path.strapdown import (
     settle,
     trace,
 )
+from gaitphase.signals.bias import most_central
 from gaitphase.signals.orientation import (
     Vector,
     cross,
@@ -45,8 +46,11 @@ MEMORY = 0.98
 LEAST_STANCE, MOST_SLIP, MOST_RISE_M = 0.52, 4.0, 0.5
 """Beyond this share of a stride, acceleration of the ankle in m/s² or rise, the anchors were not in a stance."""
 
-LEVER = np.dtype([("normal", "f8", (3, 3)), ("right", "f8", 3)], align=True)
-"""The normal equations of the lever's departure from the usual one."""
+TURNS, DRIFT_DPS = 21, 6.0
+"""Without a stand, a rate of turn above this in most of so many strides is taken for the gyroscope's bias."""
+
+FIT = np.dtype([("normal", "f8", (3, 3)), ("right", "f8", 3), ("turns", "f8", (TURNS, 3)), ("count", "i8")], align=True)
+"""The normal equations of the lever's departure from the usual one, and the latest strides' rates of turn."""
 
 
 @part
@@ -102,6 +106,18 @@ def measure(stride: Any, move: Any, ring: np.ndarray, t: int, fit: Any, pose: An
     stride.length, stride.rise = math.hypot(move.shift[0], move.shift[1]), move.shift[2]
     stride.lift, stride.turn, stride.fault = np.nan, move.turn, move.fault
     copy_curve(stride, move)
+    if not move.fault and not bias.stood:
+        _straighten(fit, bias, move.turn / ((end - start) * tick_s))
+
+
+@part
+def _straighten(fit: Any, bias: Any, turn_dps: float) -> None:
+    fit.turns[fit.count % TURNS, 2] = turn_dps
+    fit.count += 1
+    if fit.count % TURNS == 0:
+        usual = most_central(fit.turns)
+        if length(usual) > DRIFT_DPS:
+            put(bias.dps, plus(vector(bias.dps), usual, 1.0))
 
 
 @part
