@@ -4,7 +4,7 @@ import paths
 import pytest
 
 from gaitphase import analyze, read_recording
-from gaitphase.datasets import ensink, voisard
+from gaitphase.datasets import agora, ensink, voisard
 from gaitphase.gait.tripping import FLAGS
 from gaitphase.signals.resample import resample
 from true_paths import changed, only
@@ -64,3 +64,10 @@ def test_a_brisk_walk_keeps_its_lengths_at_a_high_rate_and_on_a_coarse_sensor(sh
     for own in (resample(walk, 500), coarse):
         summary = analyze(own).summary
         assert (summary["path"]["measured_pct"] > 90, summary["speed_mps"]) == (True, pytest.approx(1.6, abs=0.04))
+
+
+def test_an_unsteady_sensor_on_a_treadmill_is_named_and_rarely_climbs(shared):
+    summaries = [analyze(walk).summary["path"] for walk in agora.load(str(shared / "data/agora.zip"))[:24:3]]
+    kinds = pd.DataFrame([summary["kinds"] for summary in summaries]).sum()
+    assert kinds["level"] > 0.95 * kinds.sum()
+    assert all("unsteady" in summary["notes"][0] for summary in summaries)

@@ -41,7 +41,7 @@ _FOOT, _SHANK, _TRUNK = range(3)
 _ROOM, _RECENT = 256, 16
 _LEARNED = {
     "bias": ("dps", "lessons", "stood", "trusted_s"),
-    "pose": ("slope", "slopes"),
+    "pose": ("slope", "slopes", "unsteady", "compared"),
     "foot": ("gravity", "gravities"),
     "shank": ("normal", "right"),
 }

@@ -135,14 +135,15 @@ def assemble(stride: Any, moves: np.ndarray, next_toe_off: int, tick_s: float) -
             stride.turn += move.turn
             if length(vector(move.shift)) > longest:
                 longest, stride.lift = length(vector(move.shift)), move.lift
-                copy_curve(stride, move)
+                take_over(stride, move)
     stride.length, stride.rise = math.hypot(shift[0], shift[1]), shift[2]
     if not stride.fault and (shared or astray or not swung):
         stride.fault = records.NO_FLAT if shared else records.NO_STEP
 
 
 @part
-def copy_curve(stride: Any, move: Any) -> None:
+def take_over(stride: Any, move: Any) -> None:
+    stride.unsteady = move.unsteady
     for k in range(records.CURVE_POINTS):
         stride.curve[k, 0], stride.curve[k, 1] = move.curve[k, 0], move.curve[k, 1]
 

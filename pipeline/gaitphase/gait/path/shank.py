@@ -10,7 +10,7 @@ import numpy as np
 
 from gaitphase.core.compiled import part
 from gaitphase.gait.path import records
-from gaitphase.gait.path.foot import copy_curve
+from gaitphase.gait.path.foot import take_over
 from gaitphase.gait.path.strapdown import (
     RATE,
     SUMMED,
@@ -105,7 +105,7 @@ def measure(stride: Any, move: Any, ring: np.ndarray, t: int, fit: Any, pose: An
         move.fault = records.IMPLAUSIBLE
     stride.length, stride.rise = math.hypot(move.shift[0], move.shift[1]), move.shift[2]
     stride.lift, stride.turn, stride.fault = np.nan, move.turn, move.fault
-    copy_curve(stride, move)
+    take_over(stride, move)
     if not move.fault and not bias.stood:
         _straighten(fit, bias, move.turn / ((end - start) * tick_s))
 

@@ -59,6 +59,8 @@ POSE = np.dtype(
         ("levelled", "i8"),  # the middle of the last move, or -1 if that did not give the vertical
         ("slope", "f8"),  # of the latest moves that were nearly level, and how many those are
         ("slopes", "i8"),
+        ("unsteady", "f8"),  # by how many radians the latest moves' verticals differed, and how many those are
+        ("compared", "i8"),
     ],
     align=True,
 )
@@ -156,6 +158,10 @@ def settle(
         _learn(bias, times(rotated(inverse(landed), cross(UP, unit(up))), 180 / math.pi / since_s))
         if math.degrees(angle_between(up, UP)) > MOST_TILT_DEG:
             move.fault = records.IMPLAUSIBLE
+        elif bias.lessons >= 3:
+            pose.compared = min(pose.compared + 1, 15)
+            pose.unsteady += (angle_between(up, UP) - pose.unsteady) / pose.compared
+    move.unsteady = pose.unsteady
     put(pose.now, normalised(landed))
     put(pose.landed, landed)
     pose.at, pose.levelled = move.end, move.middle if sound else -1

@@ -11,6 +11,7 @@ from gaitphase.gait.path.follower import ESTIMATE, SOURCES, UNABLE
 from gaitphase.gait.summary import counted, describe
 
 PARAMETERS = ("stride_length_m", "speed_mps", "max_lift_m")
+UNSTEADY_M = 0.07
 
 
 def level(strides: pd.DataFrame) -> pd.DataFrame:
@@ -28,6 +29,11 @@ def add_path_figures(summary: Mapping[str, Any], strides: pd.DataFrame, height_m
     sources = [name for name in SOURCES.values() if (kept["path_from"] == name).any()]
     missing = kept.loc[kept["path_missing"] != "", "path_missing"].value_counts()
     notes = [ESTIMATE] * (SOURCES["trunk"] in sources) + [text for why, text in UNABLE.items() if why in missing]
+    if (error_m := kept.groupby("side")["rise_error_m"].mean().max()) > UNSTEADY_M:
+        notes.append(
+            f"The readings are unsteady: a stride's rise is uncertain by about {100 * error_m:.0f} cm. So single "
+            "lengths scatter too, and stairs may be missed or invented. Check the sensor's rate, filter and clock."
+        )
     for side in sparse:
         whose = f"the {side} side's" if side else "the"
         notes.append(f"Under half of {whose} strides have a length. They may not be typical, and give no mean.")
