@@ -13,7 +13,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import event_name
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.detectors.base import CausalDetector, Detector
-from gaitphase.gait.live_strides import Event, LiveStrides
+from gaitphase.gait.live_strides import Event, LiveStrides, new_event
 from gaitphase.gait.mounting import MountingSearch, uncovered
 from gaitphase.gait.path.follower import checked_height
 from gaitphase.io.limits import MAX_RATE_HZ, MIN_RATE_HZ
@@ -179,15 +179,15 @@ class _Foot:
         return found + [(sources[taken + at], event) for at, event in self._detect(rows[taken:])]
 
     def finish(self) -> list[Event]:
-        calibration = self._search and self._search.attempt(strides=1)
-        late = self._begin(calibration, self._search.held) if self._search and calibration else []
-        return late + self.strides.finish()
+        if self._search is not None and (calibration := self._search.attempt(strides=1)):
+            return self._begin(calibration, self._search.held) + self.strides.finish()
+        return self.strides.finish()
 
     def _begin(self, calibration: Calibration, held: np.ndarray) -> list[Event]:
         self.calibration, self._search = calibration, None
         self._use(calibration)
         late = [event | {"late": True} for _, event in self._detect(held)]
-        return [self._event(held[-1, 0], CALIBRATED) | {"calibration": calibration.to_dict()}, *late]
+        return [new_event(held[-1, 0], self._side, CALIBRATED) | {"calibration": calibration.to_dict()}, *late]
 
     def _use(self, calibration: Calibration) -> None:
         order = [self._names.index(name) for name in (*self._inputs, *self.strides.channels)]
@@ -200,14 +200,11 @@ class _Foot:
         found = []
         for at, phase in enumerate(phases.tolist()):
             if phase != self._phase and UNKNOWN not in (phase, self._phase):
-                found.append((at, self._event(rows[at, 0], event_name(self._scheme, self._phase, phase))))
+                found.append((at, new_event(rows[at, 0], self._side, event_name(self._scheme, self._phase, phase))))
             self._phase = phase
         found += self.strides.push(rows, body[:, len(self._inputs) :], phases, at_limit)
         found.sort(key=_FIRST)
         return found
-
-    def _event(self, time_s: float, name: str) -> Event:
-        return {"time_s": round(float(time_s), 6), "side": self._side, "event": name}
 
 
 @njit(cache=True)

@@ -8,12 +8,16 @@ import numpy as np
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import Scheme
 from gaitphase.gait.path import records
-from gaitphase.gait.path.follower import ESTIMATE, NO_STRIDES, SOURCES, UNABLE, Follower, best_sensor
+from gaitphase.gait.path.follower import ESTIMATE, NO_STRIDES, SOURCES, UNABLE, Follower, best_sensor, inputs_of
 from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream
 
 STRIDE, TRIP_WARNING = "stride", "trip_warning"
 
 Event = dict[str, Any]
+
+
+def new_event(time_s: float, side: str, name: str) -> Event:
+    return {"time_s": round(float(time_s), 6), "side": side, "event": name}
 
 
 class LiveStrides:
@@ -24,7 +28,7 @@ class LiveStrides:
         self._side, self._rate_hz, self._placement = side, rate_hz, ch.placement_of(sensor)
         self.note = UNABLE[unable] if unable else ESTIMATE if sensor == "trunk" else ""
         self._follower = None if unable else Follower(self._placement, rate_hz, scheme, height_m)
-        followed = [] if unable else ch.imu(sensor) if set(ch.imu(sensor)) <= set(names) else ch.acc(sensor)
+        followed = () if unable else inputs_of(sensor, names)
         self._raw = np.array([1 + names.index(name) for name in followed], int)
 
         gyr = ch.gyr(f"{side}_foot")
@@ -77,14 +81,11 @@ class LiveStrides:
             "path_from": SOURCES[self._placement],
             "path_missing": records.FAULTS[stride["fault"]],
         }
-        return [*events, self._event(time_s, STRIDE) | figures]
-
-    def _event(self, time_s: float, name: str) -> Event:
-        return {"time_s": round(float(time_s), 6), "side": self._side, "event": name}
+        return [*events, new_event(time_s, self._side, STRIDE) | figures]
 
     def _warning(self, time_s: float, sign: str, swing: Swing) -> Event:
         signs = {"push_off_dps": round(swing.push_off_dps, 1), "landing_angle_deg": round(swing.landing_angle_deg, 1)}
-        return self._event(time_s, TRIP_WARNING) | {"sign": sign, **signs, "indicator": True, "note": CAUTION}
+        return new_event(time_s, self._side, TRIP_WARNING) | {"sign": sign, **signs, "indicator": True, "note": CAUTION}
 
 
 def _rounded(value: float) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Detection, runs
@@ -60,6 +61,14 @@ def stride_table(
         reason[(reason == "") & ~(keys.duplicated() & keys.duplicated(keep="last")).to_numpy()] = BOUT_EDGE
     table["left_out"] = pd.array(reason, dtype="str")
     return table
+
+
+def ending_at(strides: pd.DataFrame, side: str, contacts: ArrayLike, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
+    """A mask of this side's strides that end at one of these samples, and for each of them which one."""
+    ends = ((strides["start_s"] + strides["stride_s"]) * rate_hz).round()
+    at = pd.Index(contacts, dtype=float).get_indexer(ends)
+    rows = (strides["side"] == side).to_numpy() & (at >= 0)
+    return rows, at[rows]
 
 
 def _one_foot(side: str, own: Detection, other: Detection | None) -> pd.DataFrame:

@@ -12,7 +12,8 @@ from gaitphase.core.files import plain
 from gaitphase.core.recording import Recording
 from gaitphase.gait.path.follower import SOURCES, UNABLE
 from gaitphase.gait.path.records import LEVEL
-from gaitphase.gait.summary import counted
+from gaitphase.gait.path.summary import level
+from gaitphase.gait.strides import ending_at
 from gaitphase.gait.tripping import CAUTION, FLAGS, Swing, TripStream
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.quality import clipped
@@ -39,16 +40,14 @@ def add_tripping_signs(
         return strides
     signs = {name: np.full(len(strides), np.nan) for name in Swing._fields[1:3]}
     signs |= {name: np.zeros(len(strides), bool) for name in Swing._fields[3:]}
-    ends = ((strides["start_s"] + strides["stride_s"]) * recording.rate_hz).round()
     for side, sensor in sensors.items():
         names = ch.gyr(sensor) if body.has(ch.gyr(sensor)) else ch.gyr(sensor)[1:2]
         gyr, at_limit = rates[sensor] if sensor in rates else body.matrix(names), _clips(recording, calibration, sensor)
         stream = TripStream(recording.rate_hz, detections[side].scheme, ch.placement_of(sensor))
         swings = pd.DataFrame(stream.push(gyr, detections[side].phases, at_limit), columns=Swing._fields)
-        at = pd.Index(swings["sample"], dtype=float).get_indexer(ends)
-        rows = (strides["side"] == side).to_numpy() & (at >= 0)
+        rows, at = ending_at(strides, side, swings["sample"], recording.rate_hz)
         for name, column in signs.items():
-            column[rows] = swings[name].to_numpy()[at[rows]]
+            column[rows] = swings[name].to_numpy()[at]
     stand = judged(strides)
     return strides.assign(**signs | {name: signs[name] & stand for name in FLAGS})
 
@@ -61,8 +60,7 @@ def judged(strides: pd.DataFrame) -> np.ndarray:
 
 def with_signs(strides: pd.DataFrame) -> pd.DataFrame:
     """The strides that count and have a push-off, but for those that are known to turn or to be on stairs."""
-    kept = counted(strides).dropna(subset="push_off_dps")
-    return kept[kept["kind"].isin([LEVEL, ""])]
+    return level(strides, "push_off_dps")
 
 
 def summarise_tripping(strides: pd.DataFrame) -> dict[str, Any]:

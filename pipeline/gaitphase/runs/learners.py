@@ -111,12 +111,16 @@ def read_grid(key: str, node: Any, trainer: Trainer, strategy: Strategy, feature
     return grid
 
 
+def _is_range(node: Any) -> bool:
+    return isinstance(node, Mapping) and ("low" in node or "high" in node)
+
+
 def _axis(key: str, node: Any, hint: Any) -> list[Any] | Range:
     """``hint`` is the type of one value, and None for a key of the user's own."""
     of_lists = hint is not None and key.rpartition(".")[2] in LISTS
-    if isinstance(node, list) and len(node) == 1 and isinstance(node[0], Mapping) and {"low", "high"} & set(node[0]):
+    if isinstance(node, list) and len(node) == 1 and _is_range(node[0]):
         node = node[0]
-    if isinstance(node, Mapping) and {"low", "high"} & set(node) and not of_lists:
+    if _is_range(node) and not of_lists:
         known(f"{key}.", node, ("low", "high", "log"))
         ends = [typed(f"{key}.{end}", node.get(end), int | float) for end in ("low", "high")]
         low, high = (end if hint is None else argument(key, end, hint) for end in ends)

@@ -82,6 +82,11 @@ def best_sensor(side: str, channels: Collection[str], rate_hz: float, height_m: 
     return "", records.NO_SENSOR
 
 
+def inputs_of(sensor: str, channels: Collection[str]) -> tuple[str, ...]:
+    """The whole IMU, or the accelerometer of a trunk that has no more."""
+    return ch.imu(sensor) if set(ch.imu(sensor)) <= set(channels) else ch.acc(sensor)
+
+
 def joined(parts: Sequence[np.ndarray], empty: np.ndarray) -> np.ndarray:
     """Records end to end. As bytes, this is many times quicker than field by field."""
     return np.concatenate([part.view(np.uint8) for part in parts]).view(empty.dtype) if parts else empty

@@ -39,8 +39,8 @@ from gaitphase.signals.orientation import (
     vector,
 )
 
-TURNED, SUMMED, RATE = 0, 4, 7
-"""The columns of a span: orientation and integrated acceleration since its start, and the rate of turn in rad/s."""
+SUMMED, RATE = 4, 7
+"""A span's columns after the orientation: the integrated acceleration, and the rate of turn in rad/s."""
 
 NEXT_S = 3.0
 """Moves that are closer than this belong to one walk."""

@@ -14,9 +14,9 @@ PARAMETERS = ("stride_length_m", "speed_mps", "max_lift_m")
 UNSTEADY_M = 0.07
 
 
-def level(strides: pd.DataFrame) -> pd.DataFrame:
-    """The strides that count, have a length, and are not known to turn or to be on stairs."""
-    kept = counted(strides).dropna(subset="stride_length_m")
+def level(strides: pd.DataFrame, figure: str = "stride_length_m") -> pd.DataFrame:
+    """The strides that count, have this figure, and are not known to turn or to be on stairs."""
+    kept = counted(strides).dropna(subset=figure)
     return kept[kept["kind"].isin([records.LEVEL, ""])]
 
 

@@ -10,7 +10,17 @@ from gaitphase.core import channels as ch
 from gaitphase.core.events import Detection
 from gaitphase.core.recording import Recording
 from gaitphase.gait.path import records
-from gaitphase.gait.path.follower import NO_MOVES, NO_STRIDES, SOURCES, Followed, Follower, best_sensor, joined
+from gaitphase.gait.path.follower import (
+    NO_MOVES,
+    NO_STRIDES,
+    SOURCES,
+    Followed,
+    Follower,
+    best_sensor,
+    inputs_of,
+    joined,
+)
+from gaitphase.gait.strides import ending_at
 from gaitphase.signals.quality import is_dead
 
 REHEARSAL_S = 120.0
@@ -41,7 +51,6 @@ def follow_paths(
     found = np.zeros(len(strides), records.STRIDE)
     found["fault"], found["contact"] = records.GAP, 1
     source, unable = np.full((2, len(strides)), "", object)
-    ends = ((strides["start_s"] + strides["stride_s"]) * raw.rate_hz).round()
     prints, rates, working = [], {}, _working(raw)
     for side, detection in detections.items():
         own = (strides["side"] == side).to_numpy()
@@ -53,11 +62,11 @@ def follow_paths(
         if sensor != "trunk":
             rates[sensor] = followed.gyr
             prints.append(_footprints(followed.moves, raw.rate_hz, sensor.endswith("foot")).assign(side=side))
-        at = pd.Index(followed.strides["contact"], dtype=float).get_indexer(ends)
-        found[own & (at >= 0)] = followed.strides[at[own & (at >= 0)]]
+        rows, at = ending_at(strides, side, followed.strides["contact"], raw.rate_hz)
+        found[rows] = followed.strides[at]
 
     missing = np.where(unable == "", np.array(records.FAULTS, object)[found["fault"]], unable)
-    missing = np.where((unable == "") & ends.isna(), strides["left_out"], missing)
+    missing = np.where((unable == "") & strides["stride_s"].isna(), strides["left_out"], missing)
     table = strides.assign(**records.figures(found, raw.rate_hz), path_from=source, path_missing=missing)
     table = table.astype({"kind": "str", "path_from": "str", "path_missing": "str"})
     level = ((table["kind"] == records.LEVEL) & (table["left_out"] == "")).to_numpy()
@@ -68,7 +77,7 @@ def follow_paths(
 
 
 def follow(raw: Recording, body: Recording, sensor: str, detection: Detection, height_m: float | None) -> Followed:
-    names = ch.imu(sensor) if raw.has(ch.imu(sensor)) else ch.acc(sensor)
+    names = inputs_of(sensor, raw.channels)
     rehearsal, follower = (Follower(ch.placement_of(sensor), raw.rate_hz, detection.scheme, height_m) for _ in "12")
     follower.learn_ranges([raw.channels[name] for name in names])
 
