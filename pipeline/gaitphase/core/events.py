@@ -73,11 +73,16 @@ class PhaseTrack:
 
 @dataclass(frozen=True, eq=False)
 class Detection(PhaseTrack):
-    """What a detector found for one foot. ``scores`` has a probability or membership for each phase, if it has any."""
+    """What a detector found for one foot. ``scores`` has a probability or membership for each phase, if it has any.
+
+    A detector that foresees events has ``due_s``: the seconds until the foot lands, in swing, or else until it lifts.
+    That is infinite where it sees nobody walking, and NaN where it cannot tell.
+    """
 
     side: str
     rate_hz: float
     scores: np.ndarray | None = None
+    due_s: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,10 +70,11 @@ class Detector(ABC):
 
 
 class Output(NamedTuple):
-    """A stream's answer: a phase for each sample, and a row of probabilities or memberships if it has any."""
+    """A stream's answer: a phase for each sample, and ``scores`` and ``due_s`` as in a ``Detection``."""
 
     phases: np.ndarray
     scores: np.ndarray | None = None
+    due_s: np.ndarray | None = None
 
 
 class Stream(ABC):
@@ -115,7 +116,7 @@ class CausalDetector(Detector):
 
     def _detect(self, recording: Recording, side: str) -> Detection:
         output = self.stream(recording.rate_hz, side).push(recording.matrix(self.channels(side)))
-        return Detection(self.scheme, output.phases, side, recording.rate_hz, output.scores)
+        return Detection(self.scheme, output.phases, side, recording.rate_hz, output.scores, output.due_s)
 
 
 class _Steps(Stream):

@@ -81,7 +81,7 @@ class Mlp(LearnedDetector):
 
         def decode(probabilities: np.ndarray, samples: np.ndarray) -> Output:
             output = Output(np.empty(len(probabilities), np.int8), np.zeros((len(probabilities), count), np.float32))
-            _decode(probabilities, *constants, belief, state, *output)
+            _decode(probabilities, *constants, belief, state, *output[:2])
             return output
 
         return decode

@@ -86,5 +86,5 @@ class _AcrossFolds(Detector):
                 predict(own.rows.compute(inputs))[rows] if own.recurrent else predict(own.rows.compute(inputs, rows))
             )
             probabilities[rows] = found
-        phases, _ = detector.decoder()(probabilities, samples)
+        phases = detector.decoder()(probabilities, samples).phases
         return Detection(self.scheme, np.append(np.int8(UNKNOWN), phases)[ready], side, recording.rate_hz)

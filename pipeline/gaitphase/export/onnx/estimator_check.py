@@ -38,7 +38,7 @@ def verify_estimator(detector: LearnedDetector, graph: bytes, replay: Replay) ->
     probe, pairs, feature_error = _showing_features(graph), [], 0.0
     for side, rows in raw.items():
         samples, expected = inputs(detector, replay, side)
-        phases, features = run_graph(probe, replay.calibration, rows, side)
+        phases, features = run_graph(probe, replay.calibration, rows, side)[:2]
         assert features is not None
         features = np.where(phases[:, None] < 0, np.float32("nan"), features)
         size = np.fmax.reduce(np.abs(expected), initial=1)
