@@ -23,3 +23,6 @@ PAPER_ACTIVITIES = (
     "standing_up",
 )
 """The eight of González et al., 2015."""
+
+CYCLING, FOOT_TAPPING, LEG_SWINGING, CAR_RIDE = PASTIMES = ("cycling", "foot_tapping", "leg_swinging", "car_ride")
+"""The legs or the whole body move, often in a rhythm, and yet nobody walks."""

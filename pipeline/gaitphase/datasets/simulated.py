@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from gaitphase.core.activities import POSES, STANDING, WALKING
+from gaitphase.core.activities import PASTIMES, POSES, STANDING, WALKING
 from gaitphase.core.channels import SIDES
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Reference
@@ -19,6 +19,7 @@ from gaitphase.datasets.simulator.plan import MARGIN_S, Plan
 from gaitphase.datasets.simulator.routes import (
     ACTIVITIES,
     CALIBRATION,
+    EVERY_ACTIVITY,
     Leg,
     Route,
     between_stands,
@@ -33,7 +34,7 @@ MODEL_RATE_HZ = 200
 """The body moves on a clock at least this fast, and a whole number of times faster than the sensors'."""
 
 LONGEST_S = 4 * 3600
-UNSCORED = ("walking_backward", "walking_left", "walking_right", *POSES)
+UNSCORED = ("walking_backward", "walking_left", "walking_right", *POSES, *PASTIMES)
 """The foot does not roll from heel to toe in these, so the phases' names do not describe it."""
 
 _BODY, _KIT, _MOVEMENT, _NOISE, _ROUTE = range(5)
@@ -71,7 +72,7 @@ def simulate(
 
     time_s = clock_s[samples]
     activity = held(plan.activities, time_s)
-    scored = ~np.isin(activity, [ACTIVITIES.index(name) for name in UNSCORED])
+    scored = ~np.isin(activity, [EVERY_ACTIVITY.index(name) for name in UNSCORED])
     return Recording(
         sensors.read(plan, move_body(plan, clock_s, model_hz)),
         float(rate_hz),
@@ -80,7 +81,7 @@ def simulate(
         group=gait,
         reference={side: Reference(LMIS, held(plan.feet[side].phases, time_s), scored) for side in SIDES},
         activity=activity,
-        activity_names=ACTIVITIES,
+        activity_names=EVERY_ACTIVITY if plan.pastimes else ACTIVITIES,
         simulated=True,
     )
 

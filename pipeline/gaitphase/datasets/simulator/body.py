@@ -1,15 +1,18 @@
 """The pose of each segment and the load on each sole, from a plan. Vectors are (3, samples), in a fixed world frame."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 
 from gaitphase.core.channels import GRAVITY, SIDES
-from gaitphase.datasets.simulator.curves import second_derivative, smooth
+from gaitphase.datasets.simulator.curves import Curve, second_derivative, smooth
 from gaitphase.datasets.simulator.feet import BALL, HEEL, MIDFOOT, TOE, Foot
+from gaitphase.datasets.simulator.pastimes import POSTURES, Pastime, Posture
 from gaitphase.datasets.simulator.people import OUTWARD, Person
-from gaitphase.datasets.simulator.plan import Plan
+from gaitphase.datasets.simulator.plan import MARGIN_S, Plan
+from gaitphase.datasets.simulator.poses import ANKLE_ALONG, ANKLE_HEIGHT_M, HIP_OFFSET_M, Pose, turned
+from gaitphase.datasets.simulator.vehicles import Ride
 
 REGIONS = ("heel", "arch", "meta5", "meta1", "toe")
 SOLE = np.array(
@@ -24,47 +27,22 @@ SOLE = np.array(
         [TOE, 0.92, 0.00, 0.00, 0.00, 0.00, 1.00],
     ]
 ).T
-ANKLE_HEIGHT_M = 0.07
-HIP_OFFSET_M = 0.085
-
-
-def turned(vector: np.ndarray, cos: np.ndarray, sin: np.ndarray, axis: int) -> np.ndarray:
-    """``vector`` rotated about one of the coordinate axes, by an angle with this cosine and sine."""
-    i, j = (axis + 1) % 3, (axis + 2) % 3
-    result = np.empty((3, len(cos)))
-    result[axis] = vector[axis]
-    result[i] = cos * vector[i] - sin * vector[j]
-    result[j] = sin * vector[i] + cos * vector[j]
-    return result
-
-
-@dataclass(frozen=True)
-class Pose:
-    """A point on a segment, and the segment's roll, pitch and yaw in radians, with their cosines and sines."""
-
-    position: np.ndarray
-    angles: np.ndarray
-    cos: np.ndarray
-    sin: np.ndarray
-
-    @classmethod
-    def of(cls, position: np.ndarray, *angles: np.ndarray) -> Self:
-        return cls(position, np.array(angles), np.cos(angles), np.sin(angles))
-
-    def shifted(self, *offset_m: float | np.ndarray) -> Self:
-        """The pose of another point on the segment, given in the segment's own axes."""
-        offset = np.array(np.broadcast_arrays(*offset_m))
-        for axis in range(3):
-            offset = turned(offset, self.cos[axis], self.sin[axis], axis)
-        return replace(self, position=self.position + offset)
+SETTLING_S = 2.0
+"""How long it takes to get into a pastime's posture, and out of it."""
 
 
 @dataclass(frozen=True)
 class Body:
-    """The pose at each sensor, and the newtons on each foot's ``REGIONS``."""
+    """The pose at each sensor, and the newtons on each foot's ``REGIONS``.
+
+    Pastimes add each side's ``blows``, as (time, strength), and ``rides`` over some of the samples. During a ride
+    the poses are in the vehicle's frame.
+    """
 
     poses: dict[str, Pose]
     loads_n: dict[str, np.ndarray]
+    blows: dict[str, list[tuple[float, float]]]
+    rides: list[tuple[slice, Ride]]
 
 
 def move_body(plan: Plan, time_s: np.ndarray, rate_hz: float) -> Body:
@@ -95,20 +73,61 @@ def move_body(plan: Plan, time_s: np.ndarray, rate_hz: float) -> Body:
     pelvis = Pose.of(np.vstack([ground, height]), roll, np.zeros_like(roll), yaw)
     bow = np.radians(person.lean_deg + smooth(plan.bow_deg(time_s), 0.06, rate_hz) - 8 * seated)
     bow += 0.6 * smooth(plan.dip_m(time_s - 0.12), 0.04, rate_hz)
-    poses = {"trunk": Pose.of(pelvis.position, roll, bow, yaw).shifted(-0.08, 0.0, 0.12)}
+    back = Pose.of(pelvis.position, roll, bow, yaw)
 
     weight_n = person.weight_n * (1 + second_derivative(height, rate_hz) / GRAVITY)
     weight_n *= np.interp(seated, [0.8, 0.9, 1], [1, 0.7, 0.2])  # the chair takes the rest
-    loads_n = {}
+    feet_n = {side: weight_n * shares[side] for side in SIDES}
+
+    body = Body({}, {}, {side: [] for side in SIDES}, [])
+    for during, share, posture in _pastimes(plan, time_s, rate_hz):
+        middle = (during.start + during.stop) // 2
+        origin, facing = sum(heel.position[:, [middle]] for heel in heels.values()) / 2, heading[middle]
+        _blend(back, during, share, posture.pelvis, origin, facing)
+        for side, limb in posture.limbs.items():
+            heel = limb.ankle.shifted(-ANKLE_ALONG * person.foot_m, 0.0, -ANKLE_HEIGHT_M)
+            _blend(heels[side], during, share, heel, origin, facing)
+            feet_n[side][during] += share * (limb.load * person.weight_n - feet_n[side][during])
+            pressures[side][during] += share * (limb.pressure - pressures[side][during])
+            body.blows[side] += [blow for blow in limb.blows if np.interp(blow[0], time_s[during], share, 0, 0) > 0.9]
+        if posture.ride:
+            body.rides.append((during, Ride(share * posture.ride.motion, share * posture.ride.shake)))
+    pelvis = Pose.of(back.position, back.angles[0], np.zeros_like(roll), back.angles[2])
+
+    poses, loads_n = body.poses, body.loads_n
+    poses["trunk"] = back.shifted(-0.08, 0.0, 0.12)
     for side in SIDES:
         hip = pelvis.shifted(0.0, OUTWARD[side] * HIP_OFFSET_M, 0.0)
-        ankle = heels[side].shifted(0.25 * person.foot_m, 0.0, ANKLE_HEIGHT_M)
+        ankle = heels[side].shifted(ANKLE_ALONG * person.foot_m, 0.0, ANKLE_HEIGHT_M)
         poses[f"{side}_thigh"], poses[f"{side}_shank"] = _leg(hip, ankle, heading, person, rate_hz)
         poses[f"{side}_foot"] = heels[side].shifted(0.5 * person.foot_m, 0.0, 0.04)
         spread = np.array([np.interp(pressures[side], SOLE[0], column) for column in SOLE[2:]])
         spread[REGIONS.index("meta5")] *= person.lateral_load
-        loads_n[side] = weight_n * shares[side] * spread / spread.sum(axis=0)
-    return Body(poses, loads_n)
+        loads_n[side] = feet_n[side] * spread / spread.sum(axis=0)
+    return body
+
+
+def _pastimes(plan: Plan, time_s: np.ndarray, rate_hz: float) -> Iterator[tuple[slice, np.ndarray, Posture]]:
+    """Each pastime's samples, how far the body has settled into it at each, and its posture."""
+    for leg, seed in plan.pastimes:
+        start_s = leg.start_s or -MARGIN_S
+        end_s = leg.end_s + MARGIN_S * (leg.end_s == plan.duration_s)
+        during, settled = slice(*np.searchsorted(time_s, [start_s, end_s])), Curve()
+        settled.move(start_s, start_s + SETTLING_S, 1.0)
+        settled.move(end_s - SETTLING_S, end_s, 0.0)
+        pastime = Pastime(plan.person, np.random.default_rng(seed), time_s[during], rate_hz)
+        yield during, settled(time_s[during]), POSTURES[leg.activity](pastime)
+
+
+def _blend(pose: Pose, during: slice, share: np.ndarray, to: Pose, origin: np.ndarray, facing: float) -> None:
+    """Move ``pose``, in place, towards one that is given from an origin and a direction on the floor."""
+    roll, pitch, yaw = to.angles
+    position = origin + turned(to.position, np.full_like(yaw, np.cos(facing)), np.full_like(yaw, np.sin(facing)), 2)
+    mixed = Pose.of(pose.position[:, during], *pose.angles[:, during]).towards(
+        Pose.of(position, roll, pitch, yaw + facing), share
+    )
+    for name, values in vars(mixed).items():
+        getattr(pose, name)[:, during] = values
 
 
 def _heel(foot: Foot, time_s: np.ndarray, rate_hz: float) -> Pose:

@@ -48,3 +48,23 @@ def second_derivative(values: np.ndarray, rate_hz: float) -> np.ndarray:
     result = np.zeros_like(values)
     result[..., 1:-1] = np.diff(values, 2) * rate_hz**2
     return result
+
+
+def wander(rng: np.random.Generator, time_s: np.ndarray, every_s: float) -> np.ndarray:
+    """A smooth random course within ±1, which takes a new direction about this often."""
+    from scipy.interpolate import PchipInterpolator
+
+    knots_s = np.arange(time_s[0] - every_s * rng.uniform(), time_s[-1] + 2 * every_s, every_s)
+    return PchipInterpolator(knots_s, rng.uniform(-1, 1, len(knots_s)))(time_s)
+
+
+def spells(
+    rng: np.random.Generator, time_s: np.ndarray, on_s: tuple[float, float], off_s: tuple[float, float], ramp_s: float
+) -> np.ndarray:
+    """1 during spells and 0 between them, each of a random length within its range."""
+    curve, now_s = Curve(), time_s[0] - rng.uniform(0, on_s[1] + off_s[1])
+    while now_s < time_s[-1]:
+        for value, lasts_s in ((1.0, on_s), (0.0, off_s)):
+            curve.move(now_s, now_s + ramp_s, value)
+            now_s += ramp_s + rng.uniform(*lasts_s)
+    return curve(time_s)

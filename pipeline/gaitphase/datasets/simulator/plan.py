@@ -4,12 +4,12 @@ from itertools import groupby
 
 import numpy as np
 
-from gaitphase.core.activities import ANKLE_FLEXIONS, FOOT_LIFTED, STANDING
+from gaitphase.core.activities import ANKLE_FLEXIONS, FOOT_LIFTED, PASTIMES, STANDING
 from gaitphase.core.channels import SIDES
 from gaitphase.datasets.simulator import feet
 from gaitphase.datasets.simulator.curves import Curve
 from gaitphase.datasets.simulator.people import Person, Step, adapted, varied
-from gaitphase.datasets.simulator.routes import ACTIVITIES, SITTING, SITTING_DOWN, STANDING_UP, STEPPING, Leg
+from gaitphase.datasets.simulator.routes import EVERY_ACTIVITY, SEATED, SITTING_DOWN, STANDING_UP, STEPPING, Leg
 
 MARGIN_S = 3.0
 """Movement is planned this far past both ends, so that a route can start or end in mid-stride."""
@@ -27,9 +27,10 @@ class Plan:
         self.steps = {(name, side): adapted(steps[side], name, side) for name in STEPPING for side in SIDES}
         self.feet = {side: feet.Foot(person, side) for side in SIDES}
         self.left_share = Curve(0.5)
-        self.seated = Curve(float(legs[0].activity in (SITTING, STANDING_UP)))
+        self.seated = Curve(float(legs[0].activity in (*SEATED, STANDING_UP)))
         self.heading_deg, self.dip_m, self.bow_deg = Curve(), Curve(), Curve()
         self.activities: list[tuple[float, int]] = []
+        self.pastimes: list[tuple[Leg, int]] = []  # each with the seed of its movement
         self.duration_s = legs[-1].end_s
         self._x_m = self._y_m = self._z_m = 0.0
         self._pace = rng.uniform(0.96, 1.04)
@@ -41,7 +42,7 @@ class Plan:
                     self._stay(leg)
 
     def _label(self, start_s: float, activity: str) -> None:
-        self.activities.append((start_s, ACTIVITIES.index(activity)))
+        self.activities.append((start_s, EVERY_ACTIVITY.index(activity)))
 
     def _walk(self, legs: list[Leg]) -> None:
         """Start from a stand, step through the legs without a pause, and bring the feet together before the end."""
@@ -102,6 +103,8 @@ class Plan:
         self._label(leg.start_s, STANDING if lifted else leg.activity)
         if lifted:
             self._lift_foot(lifted[0], leg.start_s, leg.end_s)
+        elif leg.activity in PASTIMES:
+            self.pastimes.append((leg, int(self.rng.integers(2**62))))
         elif leg.activity == ANKLE_FLEXIONS:
             self._flex_ankles(leg.start_s, leg.end_s)
         elif leg.activity in (SITTING_DOWN, STANDING_UP):

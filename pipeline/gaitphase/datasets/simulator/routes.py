@@ -7,7 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitphase.core.activities import ANKLE_FLEXIONS, FOOT_LIFTED, PAPER_ACTIVITIES, POSES, STAIRS, STANDING, WALKING
+from gaitphase.core.activities import (
+    ANKLE_FLEXIONS,
+    CAR_RIDE,
+    FOOT_LIFTED,
+    FOOT_TAPPING,
+    PAPER_ACTIVITIES,
+    PASTIMES,
+    POSES,
+    STAIRS,
+    STANDING,
+    WALKING,
+)
 from gaitphase.core.errors import GaitPhaseError
 
 Route = Sequence[tuple[str, float]]
@@ -16,7 +27,10 @@ SITTING, SITTING_DOWN, STANDING_UP = "sitting", "sitting_down", "standing_up"
 ON_THE_FLOOR = tuple(name for name in PAPER_ACTIVITIES if name not in (SITTING_DOWN, STANDING_UP))
 STEPPING = (*ON_THE_FLOOR, *STAIRS)
 ACTIVITIES = (*PAPER_ACTIVITIES, STANDING, SITTING, *POSES, *STAIRS)
+EVERY_ACTIVITY = (*ACTIVITIES, *PASTIMES)
+SEATED = (SITTING, FOOT_TAPPING, CAR_RIDE)
 SHORTEST_S = {SITTING_DOWN: 1.0, STANDING_UP: 1.0, ANKLE_FLEXIONS: 3.0} | dict.fromkeys(FOOT_LIFTED.values(), 2.0)
+SHORTEST_S |= dict.fromkeys(PASTIMES, 4.0)
 CHAIR_MOVE_S = 1.5
 CALIBRATION = ((STANDING, 3.0), (ANKLE_FLEXIONS, 8.0), *((pose, 5.0) for pose in FOOT_LIFTED.values()))
 
@@ -43,10 +57,10 @@ def timeline(route: Route) -> list[Leg]:
         if not isinstance(entry, Sequence) or len(entry) != 2 or not is_number(entry[1]) or entry[1] <= 0:
             raise GaitPhaseError(f"simulator: {entry!r} in the route is not an activity and its seconds, above zero")
         activity, end_s = entry[0], now_s + entry[1]
-        if activity not in ACTIVITIES:
-            raise GaitPhaseError(f"simulator: unknown activity {activity!r}: choose from {', '.join(ACTIVITIES)}")
-        shortest_s, needs_seat = SHORTEST_S.get(activity, 0.0), activity in (SITTING, STANDING_UP)
-        if legs and needs_seat != (legs[-1].activity in (SITTING, SITTING_DOWN)):
+        if activity not in EVERY_ACTIVITY:
+            raise GaitPhaseError(f"simulator: unknown activity {activity!r}: choose from {', '.join(EVERY_ACTIVITY)}")
+        shortest_s, needs_seat = SHORTEST_S.get(activity, 0.0), activity in (*SEATED, STANDING_UP)
+        if legs and needs_seat != (legs[-1].activity in (*SEATED, SITTING_DOWN)):
             legs.append(Leg(SITTING_DOWN if needs_seat else STANDING_UP, now_s, now_s + CHAIR_MOVE_S))
             now_s, shortest_s = now_s + CHAIR_MOVE_S, shortest_s + CHAIR_MOVE_S
         if entry[1] < shortest_s:

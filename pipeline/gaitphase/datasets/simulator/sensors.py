@@ -3,10 +3,11 @@
 import numpy as np
 
 from gaitphase.core import channels as ch
-from gaitphase.datasets.simulator.body import REGIONS, Body, Pose, turned
+from gaitphase.datasets.simulator.body import REGIONS, Body
 from gaitphase.datasets.simulator.curves import second_derivative, smooth
 from gaitphase.datasets.simulator.people import OUTWARD
 from gaitphase.datasets.simulator.plan import Plan
+from gaitphase.datasets.simulator.poses import Pose, turned
 
 RINGING = {  # after a landing: delay (s), frequency (Hz), decay (s), and the size on each left-side axis
     "foot": (0.0, 27.0, 0.018, (35.0, 12.0, 55.0, 110.0, 130.0, 70.0)),
@@ -16,6 +17,8 @@ RINGING = {  # after a landing: delay (s), frequency (Hz), decay (s), and the si
 }
 MIRROR = np.array([1, -1, 1, -1, 1, -1])
 DRIFT_S = 20.0
+SHAKEN = {"foot": 1.0, "shank": 0.7, "thigh": 0.45, "trunk": 0.35}
+"""The share of a vehicle's vibration that reaches each sensor."""
 
 
 def ideal_imu(pose: Pose, rate_hz: float) -> np.ndarray:
@@ -30,6 +33,20 @@ def ideal_imu(pose: Pose, rate_hz: float) -> np.ndarray:
     return np.vstack([acc, np.degrees(gyr)])
 
 
+def carried(body: Body, sensor: str, rate_hz: float) -> np.ndarray:
+    """What vehicles add to ``ideal_imu``: their own motion and vibration, and the Coriolis force."""
+    pose = body.poses[sensor]
+    added = np.zeros((6, pose.position.shape[1]))
+    for during, ride in body.rides:
+        acc, gyr = np.split(ride.motion + SHAKEN[ch.placement_of(sensor)] * ride.shake, 2)
+        acc += 2 * np.cross(ride.motion[3:], np.gradient(pose.position[:, during], axis=1) * rate_hz, axis=0)
+        for axis in (2, 1, 0):
+            back = pose.cos[axis, during], -pose.sin[axis, during], axis
+            acc, gyr = turned(acc, *back), turned(gyr, *back)
+        added[:, during] = np.vstack([acc, np.degrees(gyr)])
+    return added
+
+
 class Sensors:
     """Reads a body at ``samples`` of the model's clock. ``kit`` draws what a person keeps, and ``rng`` what changes."""
 
@@ -41,13 +58,15 @@ class Sensors:
     def read(self, plan: Plan, body: Body) -> dict[str, np.ndarray]:
         channels: dict[str, np.ndarray] = {}
         for sensor in ch.SENSORS:
-            signal = ideal_imu(body.poses[sensor], self.rate_hz) + self._impacts(plan, sensor)
+            signal = ideal_imu(body.poses[sensor], self.rate_hz) + self._impacts(plan, body, sensor)
+            if body.rides:
+                signal += carried(body, sensor, self.rate_hz)
             channels.update(zip(ch.imu(sensor), self._imu(signal), strict=True))
         for side in ch.SIDES:
             channels.update(zip(ch.force(side), self._insole(body.loads_n[side]), strict=True))
         return channels
 
-    def _impacts(self, plan: Plan, sensor: str) -> np.ndarray:
+    def _impacts(self, plan: Plan, body: Body, sensor: str) -> np.ndarray:
         """Shoe and soft tissue ring after each landing, lower and later further up the body."""
         placement = ch.placement_of(sensor)
         delay_s, frequency_hz, decay_s, sizes = RINGING[placement]
@@ -56,6 +75,7 @@ class Sensors:
         total = np.zeros((6, len(self.time_s)))
         for side, foot in plan.feet.items():
             blows = foot.impacts + foot.knocks * (placement == "foot")
+            blows += [(at_s, strength * SHAKEN[placement] ** 2) for at_s, strength in body.blows[side]]
             if not blows or sensor != ch.sensor_at(placement, side):
                 continue
             at_s, strength = np.array(blows).T[:, :, None]
