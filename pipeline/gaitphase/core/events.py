@@ -6,10 +6,14 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
+from gaitphase.core.clock import FIRE_CONTACT, FIRE_TOE_OFF, Clock, Timing
+from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.phases import CONTACT, UNKNOWN, Scheme
 
 INITIAL_CONTACT = "initial_contact"
 TOE_OFF = "toe_off"
+FIRED = {FIRE_CONTACT: INITIAL_CONTACT, FIRE_TOE_OFF: TOE_OFF}
+"""The event that each of the clock's codes stands for."""
 
 
 def runs(mask: np.ndarray) -> np.ndarray:
@@ -76,13 +80,23 @@ class Detection(PhaseTrack):
     """What a detector found for one foot. ``scores`` has a probability or membership for each phase, if it has any.
 
     A detector that foresees events has ``due_s``: the seconds until the foot lands, in swing, or else until it lifts.
-    That is infinite where it sees nobody walking, and NaN where it cannot tell.
+    That is infinite where it sees nobody walking, and NaN where it cannot tell. ``causal`` is false if later samples
+    helped to find the phases.
     """
 
     side: str
     rate_hz: float
     scores: np.ndarray | None = None
     due_s: np.ndarray | None = None
+    causal: bool = True
+
+    def timing(self, lead_ms: float = 0.0) -> Timing:
+        """What a controller would have known at each sample, with events fired ``lead_ms`` before they are expected."""
+        if not self.causal:
+            raise GaitPhaseError(
+                "these phases were found by looking ahead, so they foresee nothing: use a causal detector"
+            )
+        return Clock(self.scheme, self.rate_hz, lead_ms / 1000).push(self.phases, self.due_s)
 
 
 @dataclass(frozen=True, eq=False)
