@@ -9,7 +9,7 @@ import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_text
-from gaitphase.export.c.form import STRICT, call, compiler
+from gaitphase.export.c.compiler import STRICT, call, link
 from gaitphase.export.c.source import Module
 from gaitphase.export.templating import environment
 
@@ -38,10 +38,11 @@ class UnoRun(NamedTuple):
 def step_us(module: Module, sources: Path, raw: np.ndarray, repeats: int) -> float:
     """The mean processor time of a step on this machine at -O2, as the median of some runs."""
     with tempfile.TemporaryDirectory() as scratch:
-        main, program = Path(scratch, "main.c"), Path(scratch, "program")
-        write_text(main, _render("timing.c", m=module, rows=len(raw)))
-        call([*compiler(), *STRICT, "-O2", "-I", sources, main, sources / f"{module.prefix}.c", "-lm", "-o", program])
-        times_s = [float(call([program], raw.astype(np.float32).tobytes()).stdout) for _ in range(repeats)]
+        folder = Path(scratch)
+        write_text(folder / "main.c", _render("timing.c", m=module, rows=len(raw)))
+        raw.astype(np.float32).tofile(folder / "rows.bin")
+        program = link([folder / "main.c", sources / f"{module.prefix}.c"], sources, folder, ["-O2"])
+        times_s = [float(call([program], folder=folder).stdout) for _ in range(repeats)]
     return 1e6 * float(np.median(times_s)) / len(raw)
 
 

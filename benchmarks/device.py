@@ -14,7 +14,7 @@ import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.datasets.simulated import simulate
-from gaitphase.export.c.form import compiler
+from gaitphase.export.c.compiler import compiler
 from gaitphase.export.c.source import Module, modules, write_sources
 from gaitphase.export.obstacles import obstacle
 from gaitphase.export.replay import Replay

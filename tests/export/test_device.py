@@ -1,12 +1,10 @@
-"""The C form on microcontrollers, and the Arduino sketch against a mock of its API."""
-
-import shutil
-from pathlib import Path
+"""The C form on microcontrollers."""
 
 import boards
 import numpy as np
 import pytest
 
+from c_tools import needs, papers_lmis
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.datasets import moticon
 from gaitphase.detectors.classifiers.network import ACTIVATIONS
@@ -15,20 +13,9 @@ from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.other_models import Gru
 from gaitphase.detectors.shoe_rules import ShoeRules
-from gaitphase.export.c.form import call
-from gaitphase.export.c.source import Module, write_sketch, write_sources
+from gaitphase.export.c.source import Module, write_sources
 from gaitphase.export.replay import Replay
-from small_models import FRONT, fitted, fitted_gate, random_gru, random_network, trained, walk
-
-MOCK = Path(__file__).parent / "arduino_mock"
-
-
-def needs(*tools):
-    return pytest.mark.skipif(not all(map(shutil.which, tools)), reason=f"needs {', '.join(tools)}")
-
-
-def papers_lmis(front=FRONT, recordings=None):
-    return fitted(Lmis(front=front), recordings, hidden=(6, 2), activation="tanh")
+from small_models import fitted, fitted_gate, random_gru, random_network, trained, walk
 
 
 def assert_runs_on_uno(detector, recording, side, folder):
@@ -89,52 +76,3 @@ def test_mlp_and_the_gate_link_for_a_cortex_m4(tmp_path):
     assert 0 < size.flash_bytes - mlp.method.network.size_bytes < 10_000
     assert size.ram_bytes < 4 * 6 * mlp.method.features.history(100) + 512  # so the weights stay in flash
     assert boards.cortex_m4_size(gate, tmp_path).ram_bytes < 4 * 12 * 256 + 512
-
-
-@needs("gcc", "g++")
-@pytest.mark.parametrize("make", [papers_lmis, Fuzzy, lambda: trained(Gru(force_inputs=("heel", *FRONT)), random_gru)])
-def test_the_sketch_prints_each_new_phase(make, tmp_path):
-    module, replay, folder = Module(make(), 100), Replay.of(walk()), tmp_path / "arduino"
-    write_sketch(module, folder)
-    write_sources([], replay.calibration, folder)  # the wearer's own calibration
-    warnings = ["-Wall", "-Wextra", "-Werror"]
-    call(["gcc", *warnings, "-c", folder / f"{module.prefix}.c", "-o", tmp_path / "module.o"])
-    sketch = ["-include", "Arduino.h", "-x", "c++", folder / "arduino.ino", MOCK / "board.cpp", "-x", "none"]
-    call(["g++", "-std=gnu++11", *warnings, "-I", MOCK, *sketch, tmp_path / "module.o", "-o", tmp_path / "board"])
-
-    # What the sensors count, in the order of the mock's lines: seven registers, then four analog pins.
-    names, has_imu = module.raw(), len(module.raw()) > 4
-    units = np.array([{"acc": 9.80665 / 2048, "gyr": 1 / 16.4}.get(name.split("_")[2], 1) for name in names])
-    counts = np.round(walk().matrix(names) / units)
-    registers = np.insert(counts[:, :6], 3, 0, axis=1) if has_imu else np.zeros((len(counts), 7))
-    answering = np.arange(len(counts)) != 500
-    lines = np.column_stack([answering, registers, counts[:, -4:]]).astype(int)
-    printed = call([tmp_path / "board"], "\n".join(" ".join(map(str, line)) for line in lines).encode()).stdout
-
-    counted = walk().replace(
-        channels=dict(zip(names, (counts * units).T, strict=True)), valid=answering | (not has_imu)
-    )
-    phases = Replay(counted, replay.calibration).detected(module.method, "left").phases
-    labels = [*module.labels, "dropout"]
-    expected = [f"{10 * at},{labels[phases[at]]}" for at in np.flatnonzero(np.diff(phases, prepend=-1))]
-    assert len(expected) > 20
-    assert printed.decode().splitlines() == expected
-
-
-@needs("avr-g++")
-def test_the_sketch_compiles_for_an_uno(tmp_path):
-    write_sketch(Module(papers_lmis(), 100), tmp_path / "arduino")
-    flags = [
-        "-mmcu=atmega328p",
-        "-std=gnu++11",
-        "-Os",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
-        "-I",
-        MOCK,
-        "-include",
-        "Arduino.h",
-    ]
-    call(["avr-g++", *flags, "-x", "c++", "-c", tmp_path / "arduino" / "arduino.ino", "-o", tmp_path / "sketch.o"])
-    assert b"U gp_lmis_step\n" in call(["avr-nm", tmp_path / "sketch.o"]).stdout

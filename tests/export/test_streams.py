@@ -18,7 +18,8 @@ from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.other_models import Gru, PcaGnb
 from gaitphase.detectors.shoe_rules import ShoeRules
 from gaitphase.export.bundle import export_model
-from gaitphase.export.c.form import STRICT, build, call, compiler
+from gaitphase.export.c.compiler import STRICT, call, compiler
+from gaitphase.export.c.form import build
 from gaitphase.export.c.source import Module, write_sources
 from gaitphase.export.checks import verify, verify_detector, verify_gate
 from gaitphase.export.onnx.detector import detector_graph

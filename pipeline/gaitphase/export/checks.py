@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitphase.core.clock import Clock, Timing
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.detectors.base import CausalDetector, Detector, Output
 from gaitphase.detectors.classifiers.network import Network
@@ -18,9 +19,10 @@ from gaitphase.features.spectral import TIE, spectral_features
 
 TOLERANCE = 1e-4
 AGREEMENT = 0.999
+LEAD_MS = 50
 
 Check = dict[str, Any]
-"""``form``, ``part`` and ``status``, with figures or a ``reason``, and perhaps a ``note``."""
+"""``form``, ``part`` and ``status``, with figures or a ``reason``, and perhaps a ``note`` and a ``warning``."""
 
 
 class DiffersError(GaitPhaseError):
@@ -57,14 +59,23 @@ def attempt(form: str, method: Detector | Gate, write: Callable[[], list[Check]]
     return [skipped(form, "gate" if isinstance(method, Gate) else method.name, "not_applicable", reason)]
 
 
+def due_of(output: Output) -> np.ndarray:
+    return np.full(len(output.phases), np.nan, np.float32) if output.due_s is None else output.due_s
+
+
+def _distance(expected: np.ndarray, found: np.ndarray) -> float:
+    """The greatest difference. A NaN or an infinity that only one of them gives is wrong by 1."""
+    same = (expected == found) | (np.isnan(expected) & np.isnan(found))
+    return float(np.max(np.nan_to_num(np.abs(expected[~same] - found[~same]), nan=1.0, posinf=1.0), initial=0))
+
+
 def agreement(pairs: Iterable[tuple[Output, Output]]) -> dict[str, Any]:
-    """Figures for pairs of (Python's output, a form's). A probability that only one of them gives is wrong by 1."""
+    """Figures for pairs of (Python's output, a form's)."""
     same, errors = [], []
     for expected, found in pairs:
         same.append(expected.phases == found.phases)
         if expected.scores is not None and found.scores is not None:
-            error = np.nan_to_num(np.abs(expected.scores - found.scores), nan=0.0, posinf=1.0)
-            errors.append(float(np.max(error + (np.isnan(expected.scores) != np.isnan(found.scores)), initial=0)))
+            errors.append(_distance(expected.scores, found.scores))
     equal = np.concatenate(same)
     return {"compared": len(equal), "agreement": float(equal.mean()), "probability_error": max(errors, default=None)}
 
@@ -85,6 +96,28 @@ def verify_detector(
         return skipped(form, detector.name, "unchecked", "the replay lacks its channels")
     pairs = ((replay.detected(detector, side), run(replay.raw(detector.channels(side)), side)) for side in sides)
     return verify(form, detector.name, pairs)
+
+
+def with_clock(check: Check, detector: CausalDetector, replay: Replay, run: Callable[[Output, float], Timing]) -> Check:
+    """A detector's check, with that of its form's clock. ``run`` takes a detector's output and a lead in ms.
+
+    Both clocks get Python's output, so they must fire on the very same samples.
+    """
+    if check["status"] != "passed":
+        return check
+    events, error = 0, 0.0
+    for side in replay.sides(detector):
+        output, shares = replay.detected(detector, side), np.array([0.01, 1, 1])
+        expected = Clock(detector.scheme, replay.recording.rate_hz, LEAD_MS / 1000).push(output.phases, output.due_s)
+        found = run(output, LEAD_MS)
+        events += int(np.count_nonzero(expected.fired))
+        error = max(error, _distance(expected.values * shares, found.values * shares))
+        if (wrong := np.count_nonzero(expected.fired != found.fired)) or error > TOLERANCE:
+            raise GaitPhaseError(
+                f"the {check['form']} form of the clock differs from Python: it fires otherwise on {wrong} samples, "
+                f"and its timing is within {error:.1e}, where none and {TOLERANCE:g} are required"
+            )
+    return check | {"clock": {"lead_ms": LEAD_MS, "events": events, "error": error}}
 
 
 def verify_gate(form: str, gate: Gate, replay: Replay, run: Callable[[np.ndarray], Output]) -> Check:
@@ -111,17 +144,23 @@ def verify_gate(form: str, gate: Gate, replay: Replay, run: Callable[[np.ndarray
 
 
 def describe_checks(checks: Mapping[str, Any]) -> list[str]:
-    """One line for each form and part."""
+    """One line for each form and part, and then the warnings."""
     lines = []
     for check in checks.get("forms", ()):
         text = check.get("reason") or _figures(check)
         if check.get("accuracy") is not None:
             text += f"; phase accuracy {check['accuracy']:.3f} against {check['float_accuracy']:.3f} in float"
             text += " (simulated)" if checks["replay"]["simulated"] else ""
+        if clock := check.get("clock"):
+            text += f"; its clock fires the same {clock['events']} events with a lead of {clock['lead_ms']} ms"
         text += f"; {check['note']}" if check.get("note") else ""
         label = " ".join(f"{check['form']} {check['part']}".split())
         lines.append(f"{label}: {check['status'].replace('_', ' ')}, {text}")
-    return lines
+    return lines + [f"Warning: {text}" for text in warnings_of(checks)]
+
+
+def warnings_of(checks: Mapping[str, Any]) -> list[str]:
+    return [check["warning"] for check in checks.get("forms", ()) if "warning" in check]
 
 
 def _figures(figures: Mapping[str, Any]) -> str:

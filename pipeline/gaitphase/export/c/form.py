@@ -1,9 +1,5 @@
 """The C form, and running it on this machine."""
 
-import os
-import shlex
-import shutil
-import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitphase.core.errors import GaitPhaseError
+from gaitphase.core.clock import Timing
 from gaitphase.core.files import write_text
 from gaitphase.detectors.base import Detector, Output
 from gaitphase.detectors.gate import Gate
-from gaitphase.export.c.source import Module, modules, write_sketch, write_sources
-from gaitphase.export.checks import Check, attempt, skipped, verify_detector, verify_gate
+from gaitphase.export.c.compiler import call, compiler, link
+from gaitphase.export.c.sketch import write_sketch
+from gaitphase.export.c.source import Module, modules, write_sources
+from gaitphase.export.checks import Check, attempt, due_of, skipped, verify_detector, verify_gate, with_clock
 from gaitphase.export.replay import Replay
 from gaitphase.export.templating import render
 from gaitphase.models.model import Model
 
-STRICT = ("-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic")
 EXTRA = "standard rules, not this model"
 
 
@@ -30,7 +27,7 @@ def export_c(model: Model, folder: Path, replay: Replay) -> list[Check]:
     """The model's own modules, and the standard rules beside them. Only the model's own detector gets a sketch."""
     parts, sources = modules(model, replay.recording.channels), folder / "c"
     write_sources(parts, replay.calibration, sources)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:  # a virus scanner may hold the program
         program = build(parts, sources, Path(scratch), ["-O1"]) if compiler() else None
 
         def own(method: Detector | Gate) -> list[Check]:
@@ -52,41 +49,37 @@ def _verify(module: Module, program: "Program | None", replay: Replay) -> Check:
         return skipped("c", module.name, "unchecked", reason)
     if isinstance(module.method, Gate):
         return verify_gate("c", module.method, replay, partial(program.run, module))
-    return verify_detector("c", module.method, replay, partial(program.run, module))
-
-
-def compiler() -> list[str]:
-    """The command that compiles C here, or an empty list."""
-    commands = (shlex.split(os.environ.get("CC", "")), ["cc"], ["gcc"], ["clang"])
-    return next((command for command in commands if command and shutil.which(command[0])), [])
-
-
-def call(command: Sequence[str | Path], data: bytes = b"") -> subprocess.CompletedProcess[bytes]:
-    try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=300, check=False)
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise GaitPhaseError(f"{command[0]}: cannot be run: {error}") from error
-    if done.returncode:
-        raise GaitPhaseError(f"{command[0]} failed on the C form:\n{done.stderr.decode(errors='replace')[:2000]}")
-    return done
+    check = verify_detector("c", module.method, replay, partial(program.run, module))
+    return with_clock(check, module.method, replay, partial(program.run_clock, module.method.scheme.swing))
 
 
 @dataclass(frozen=True)
 class Program:
-    """The generated sources, compiled around a loop over standard input."""
+    """The generated sources, compiled around a loop over rows. ``launcher`` goes before it on the command line."""
 
     path: Path
+    launcher: Sequence[str] = ()
 
     def run(self, module: Module, raw: np.ndarray, side: str = "left", wearer: bool = True) -> Output:
         """Without ``wearer``, ``init`` gets no calibration."""
-        command = [str(self.path), module.name, side, "wearer" if wearer else "none"]
-        answer = call(command, np.ascontiguousarray(raw, np.float32).tobytes()).stdout
-        rows = np.frombuffer(answer, np.float32).reshape(len(raw), 1 + module.scored * len(module.labels))
-        return Output(rows[:, 0].astype(np.int8), rows[:, 1:] if module.scored else None)
+        rows = self._answers(raw, module.name, side, "wearer" if wearer else "none")
+        return Output(rows[:, 0].astype(np.int8), rows[:, 2:] if module.scored else None, rows[:, 1])
+
+    def run_clock(self, swing: int, output: Output, lead_ms: float) -> Timing:
+        rows = self._answers(np.column_stack([output.phases, due_of(output)]), "clock", str(swing), str(lead_ms))
+        return Timing(rows[:, 1:], rows[:, 0].astype(np.int8))
+
+    def _answers(self, rows: np.ndarray, *words: str) -> np.ndarray:
+        """They go through files, as Windows reads and writes a pipe as text."""
+        folder = self.path.parent
+        np.asarray(rows, np.float32).tofile(folder / "rows.bin")
+        call([*self.launcher, self.path, *words], folder=folder)
+        return np.fromfile(folder / "answers.bin", np.float32).reshape(len(rows), -1)
 
 
 def build(parts: list[Module], sources: Path, scratch: Path, flags: Sequence[str]) -> Program:
-    write_text(scratch / "host.c", render("host.c", modules=parts))
-    files = [scratch / "host.c", *(sources / f"{module.prefix}.c" for module in parts)]
-    call([*compiler(), *STRICT, *flags, "-I", sources, *files, "-lm", "-o", scratch / "host"])
-    return Program(scratch / "host")
+    clocked = not all(module.is_gate for module in parts)
+    write_text(scratch / "host.c", render("host.c", modules=parts, clocked=clocked))
+    names = [module.prefix for module in parts] + ["gp_clock"] * clocked
+    files = [scratch / "host.c", *(sources / f"{name}.c" for name in names)]
+    return Program(link(files, sources, scratch, flags))

@@ -1,4 +1,4 @@
-"""Detectors and the gate as C99, and an Arduino sketch around them."""
+"""Detectors and the gate as C99."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gaitphase.core import channels as ch
+from gaitphase.core import clock
 from gaitphase.core.files import write_text
 from gaitphase.detectors import fuzzy, mlp
 from gaitphase.detectors.base import CausalDetector
@@ -63,6 +64,10 @@ class Module:
         return raw_channels(self.channels(side))
 
     @property
+    def reads_imu(self) -> bool:
+        return not all(map(ch.is_force, self.raw()))
+
+    @property
     def mirrored(self) -> list[bool]:
         """Which channels change sign for the right foot."""
         if isinstance(self.method, LearnedDetector):
@@ -83,17 +88,19 @@ def write_sources(parts: list[Module], calibration: Calibration, folder: Path) -
     write_text(folder / "gaitphase.h", render("gaitphase.h", sensors=SENSORS, forces=FORCES, limit=LIMIT))
     write_text(folder / "wearer.h", header(calibration.to_dict()))
     copy_script("calibration_to_c.py", folder)
+    if detectors := [module for module in parts if not module.is_gate]:
+        _write_clock(detectors[0].rate_hz, folder)
     for module in parts:
         values = {"m": module, "d": module.method, "P": module.prefix.upper(), **_constants(module)}
         write_text(folder / f"{module.prefix}.h", render("module.h", **values))
         write_text(folder / f"{module.prefix}.c", render(f"{module.template}.c", **values))
 
 
-def write_sketch(module: Module, folder: Path) -> None:
-    """A folder that the Arduino IDE opens as it is. Its calibration changes nothing, until the wearer's replaces it."""
-    write_sources([module], Calibration(), folder)
-    forces = [name for name in module.raw() if ch.is_force(name)]
-    write_text(folder / f"{folder.name}.ino", render("sketch.ino", m=module, P=module.prefix.upper(), forces=forces))
+def _write_clock(rate_hz: float, folder: Path) -> None:
+    """One for all of a folder's detectors, as they share a rate."""
+    values = {"k": clock, "rate_hz": rate_hz, "longest_lead_ms": round(1000 * clock.LONGEST_LEAD_S)}
+    for kind in "ch":
+        write_text(folder / f"gp_clock.{kind}", render(f"clock.{kind}", first=clock.first_state(rate_hz), **values))
 
 
 def _constants(module: Module) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The ONNX form: a graph for the detector, one for the gate, and a script that runs either."""
+"""The ONNX form: a graph each for the detector, its clock and the gate, and a script that runs them."""
 
 from functools import partial
 from pathlib import Path
@@ -8,9 +8,9 @@ from gaitphase.detectors.classifiers.estimator import Estimator
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
-from gaitphase.export.checks import Check, attempt, verify_detector, verify_gate
+from gaitphase.export.checks import Check, attempt, verify_detector, verify_gate, with_clock
 from gaitphase.export.obstacles import foreign
-from gaitphase.export.onnx.running import run_graph
+from gaitphase.export.onnx.running import run_clock, run_graph
 from gaitphase.export.replay import Replay
 from gaitphase.export.templating import copy_script
 from gaitphase.models.model import Model
@@ -27,6 +27,7 @@ def export_onnx(model: Model, folder: Path, replay: Replay) -> list[Check]:
 
 
 def _detector(detector: Detector, folder: Path, replay: Replay) -> list[Check]:
+    from gaitphase.export.onnx.clock import clock_graph
     from gaitphase.export.onnx.detector import detector_graph
     from gaitphase.export.onnx.estimator_check import verify_estimator
 
@@ -40,7 +41,10 @@ def _detector(detector: Detector, folder: Path, replay: Replay) -> list[Check]:
     else:
         graph = detector_graph(detector)
         check = verify_detector("onnx", detector, replay, partial(run_graph, graph, replay.calibration))
+    clock = clock_graph(detector.scheme, detector.rate_hz)
+    check = with_clock(check, detector, replay, partial(run_clock, clock))
     _write(folder / "detector.onnx", graph)
+    _write(folder / "clock.onnx", clock)
     return [check]
 
 
