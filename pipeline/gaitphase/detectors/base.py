@@ -76,6 +76,10 @@ class Output(NamedTuple):
     scores: np.ndarray | None = None
     due_s: np.ndarray | None = None
 
+    def at(self, samples: np.ndarray | slice) -> "Output":
+        scores, due_s = (None if own is None else own[samples] for own in self[1:])
+        return Output(self.phases[samples], scores, due_s)
+
 
 class Stream(ABC):
     """A causal detector at work on one foot."""

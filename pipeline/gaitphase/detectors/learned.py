@@ -1,11 +1,10 @@
 """What the learned detectors share: features, a network, and a last step from its probabilities to a phase."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from gaitphase.core.parameters import AUTO, Positive
 from gaitphase.core.phases import UNKNOWN, Scheme, convert, scheme_named
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import CausalDetector, Output, Stream
-from gaitphase.detectors.classifiers.base import Classifier
+from gaitphase.detectors.classifiers.base import Classifier, Predict
 from gaitphase.detectors.fuzzy import SITES, Fuzzy
 from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.detectors.rows import Rows, RowStream
@@ -138,35 +137,30 @@ class LearnedDetector(CausalDetector):
             raise GaitPhaseError(
                 f"{self.name} takes input at {RATES_HZ[0]:g} to {RATES_HZ[1]:g} Hz, and this is at {rate_hz:g} Hz"
             )
-        return _LearnedStream(self, rate_hz, side)
+        own = self.stream_at_own_rate(side)
+        return own if rate_hz == self.rate_hz else _Converted(own, self, rate_hz)
+
+    def stream_at_own_rate(self, side: str) -> Stream:
+        return _LearnedStream(self, side)
+
+    def probabilities(self, features: np.ndarray, predict: Predict | None = None) -> np.ndarray:
+        """What the ``decoder`` takes, for the features of one walk. ``predict`` stands in for the network."""
+        return (predict or self.trained_network.predict)(features)
 
 
 class _LearnedStream(Stream):
     _CHUNK = 896  # keeps features in the processor's cache, and memory flat on a long recording
 
-    def __init__(self, detector: LearnedDetector, rate_hz: float, side: str) -> None:
+    def __init__(self, detector: LearnedDetector, side: str) -> None:
         super().__init__(len(detector.channels(side)))
         self._signs, self._inputs = detector.signs(side), len(detector.inputs(side))
         self._features = RowStream(detector.rows)
         self._predict, self._decode = detector.trained_network.stream(), detector.decoder()
-        longest = (self._CHUNK + 1) * math.ceil(detector.rate_hz / rate_hz)
-        self._room = np.empty((longest, detector.features.count(self._inputs)), np.float32)
-        same_rate = rate_hz == detector.rate_hz
-        self._converter = None if same_rate else RateConverter(self._channels, rate_hz, detector.rate_hz)
-        self._last = Output(np.full(1, UNKNOWN, np.int8), np.full((1, len(detector.scheme)), np.nan, np.float32))
+        self._room = np.empty((self._CHUNK, detector.features.count(self._inputs)), np.float32)
 
     def _push(self, samples: np.ndarray) -> Output:
         if len(samples) > self._CHUNK:
-            parts = [self._push(samples[at : at + self._CHUNK]) for at in range(0, len(samples), self._CHUNK)]
-            return Output(*_joined(parts))
-        if self._converter is None:
-            return self._step(samples)
-        converted, ready = self._converter.push(samples)
-        phases, scores = _joined([self._last, self._step(converted)])
-        self._last = Output(phases[-1:], scores[-1:])
-        return Output(phases[ready], scores[ready])
-
-    def _step(self, samples: np.ndarray) -> Output:
+            return _joined([self._push(samples[at : at + self._CHUNK]) for at in range(0, len(samples), self._CHUNK)])
         samples = samples * self._signs
         if self._inputs < self._channels:
             samples[~np.isfinite(samples.sum(axis=1))] = np.nan  # a gap in any channel resets the features too
@@ -174,6 +168,25 @@ class _LearnedStream(Stream):
         return self._decode(self._predict(features), samples)
 
 
-def _joined(parts: list[Output]) -> tuple[np.ndarray, np.ndarray]:
-    scores = [part.scores for part in parts if part.scores is not None]
-    return np.concatenate([part.phases for part in parts]), np.concatenate(scores)
+class _Converted(Stream):
+    """A stream that is fed at another rate. Each sample gets the latest answer."""
+
+    _CHUNK = 2**15
+
+    def __init__(self, own: Stream, detector: LearnedDetector, rate_hz: float) -> None:
+        super().__init__(len(detector.channels("left")))
+        self._own, self._converter = own, RateConverter(self._channels, rate_hz, detector.rate_hz)
+        self._last = own.push(np.full((1, self._channels), np.nan))
+
+    def _push(self, samples: np.ndarray) -> Output:
+        if len(samples) > self._CHUNK:
+            return _joined([self._push(samples[at : at + self._CHUNK]) for at in range(0, len(samples), self._CHUNK)])
+        converted, ready = self._converter.push(samples)
+        known = _joined([self._last, self._own.push(converted)])
+        self._last = known.at(slice(-1, None))
+        return known.at(ready)
+
+
+def _joined(parts: list[Output]) -> Output:
+    joined: Any = (None if own[0] is None else np.concatenate(own) for own in zip(*parts, strict=True))
+    return Output(*joined)

@@ -1,14 +1,15 @@
 """A trained GRU as plain arrays, and its forward pass, which needs no TensorFlow."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numba import njit
 
+from gaitphase.core.compiled import compiled_with
 from gaitphase.detectors.classifiers.base import Classifier, Predict
+from gaitphase.detectors.classifiers.recurrent_step import advance, pack, workspace
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,23 +42,33 @@ class Recurrent(Classifier):
         return sum(kernel.size + recurrent.size for kernel, recurrent, _ in self.layers) + self.weights[-2].size
 
     @cached_property
-    def _arrays(self) -> tuple[np.ndarray, ...]:
-        return tuple(np.array(array, np.float32, order="C") for array in (self.offset, self.scale, *self.weights))
+    def _packed(self) -> tuple[np.ndarray, np.ndarray]:
+        products = [pair for *kernels, biases in self.layers for pair in zip(kernels, biases, strict=True)]
+        numbers = pack(self.offset, self.scale, [*products, (self.weights[-2], self.weights[-1])])
+        return numbers, np.array([self.inputs, *self.hidden, self.outputs], np.int64)
+
+    def started(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The arguments of ``advance``, at the start of a walk."""
+        numbers, widths = self._packed
+        return workspace(widths), numbers, widths, np.zeros(sum(self.hidden), np.float32)
 
     def predict(self, features: np.ndarray) -> np.ndarray:
         return self.stream()(features)
 
     def stream(self) -> Predict:
-        offset, scale, *weights = self._arrays
-        states = [np.zeros(units, np.float32) for units in self.hidden]
+        started, outputs = self.started(), self.outputs
 
         def predict(features: np.ndarray) -> np.ndarray:
-            rows = (np.asarray(features, np.float32) - offset) * scale
-            for i, state in enumerate(states):
-                rows = _recur(rows, weights[3 * i], weights[3 * i + 1], weights[3 * i + 2], state)
-            return _softmax(rows, weights[-2], weights[-1])
+            result = np.empty((len(features), outputs), np.float32)
+            _predict(np.ascontiguousarray(features, np.float32), result, *started)
+            return result
 
         return predict
+
+    def reading(self, columns: Sequence[int]) -> Self:
+        """The network that has only these inputs, and takes each of the others for its offset."""
+        kernel, *rest = self.weights
+        return type(self)(self.offset[list(columns)], self.scale[list(columns)], (kernel[list(columns)], *rest))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {"offset": self.offset, "scale": self.scale} | {f"weight_{i}": w for i, w in enumerate(self.weights)}
@@ -70,52 +81,22 @@ class Recurrent(Classifier):
         shapes: list[tuple[int, ...]] = [(widths[0],)] * 2
         for inputs, units in zip(widths, network.hidden, strict=False):
             shapes += [(inputs, 3 * units), (units, 3 * units), (2, 3 * units)]
-        if [array.shape for array in network._arrays] != [*shapes, (widths[-1], outputs), (outputs,)]:
+        shapes += [(widths[-1], outputs), (outputs,)]
+        if [array.shape for array in (network.offset, network.scale, *weights)] != shapes:
             raise ValueError("the network's layers do not fit together")
         return network
 
 
-@njit(cache=True, fastmath={"contract"}, error_model="numpy")
-def _affine(row: np.ndarray, kernel: np.ndarray, bias: np.ndarray, totals: np.ndarray) -> None:
-    for j in range(len(totals)):
-        totals[j] = bias[j]
-    for i in range(len(row)):
-        value, weights = row[i], kernel[i]
-        for j in range(len(totals)):
-            totals[j] += value * weights[j]
-
-
-@njit(cache=True, error_model="numpy")
-def _recur(
-    rows: np.ndarray, kernel: np.ndarray, recurrent: np.ndarray, bias: np.ndarray, state: np.ndarray
-) -> np.ndarray:
-    units, one, two = len(state), np.float32(1), np.float32(2)
-    states = np.empty((len(rows), units), np.float32)
-    new, old = np.empty(3 * units, np.float32), np.empty(3 * units, np.float32)
+@compiled_with("detectors/classifiers/recurrent_step.py")
+def _predict(
+    rows: np.ndarray, result: np.ndarray, work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np.ndarray
+) -> None:
+    if rows.shape[1] != widths[0]:
+        raise ValueError("the features do not fit the network")
     for t in range(len(rows)):
-        if not np.isfinite(rows[t].sum()):
-            state[:], states[t] = 0, np.nan
-            continue
-        _affine(rows[t], kernel, bias[0], new)
-        _affine(state, recurrent, bias[1], old)
-        for j in range(units):
-            keep = one / (one + np.exp(-new[j] - old[j]))
-            recall = one / (one + np.exp(-new[units + j] - old[units + j]))
-            candidate = two / (one + np.exp(-two * (new[2 * units + j] + recall * old[2 * units + j]))) - one
-            states[t, j] = state[j] = candidate + keep * (state[j] - candidate)
-    return states
-
-
-@njit(cache=True, error_model="numpy")
-def _softmax(rows: np.ndarray, kernel: np.ndarray, bias: np.ndarray) -> np.ndarray:
-    result = np.empty((len(rows), len(bias)), np.float32)
-    for t in range(len(rows)):
-        own = result[t]
-        _affine(rows[t], kernel, bias, own)
-        top, total = own.max(), np.float32(0)
-        for k in range(len(own)):
-            own[k] = np.exp(own[k] - top)
-            total += own[k]
-        for k in range(len(own)):
-            own[k] /= total
-    return result
+        if np.isfinite(rows[t].sum()):
+            work[0, : widths[0]] = rows[t]
+            advance(work, numbers, widths, state)
+            result[t] = work[1, : widths[-1]]
+        else:
+            state[:], work[:], result[t] = 0, 0, np.nan
