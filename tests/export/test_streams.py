@@ -12,7 +12,9 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import write_json
 from gaitphase.core.recording import Recording
 from gaitphase.datasets import gaitpdb, moticon, voisard
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.fuzzy import Fuzzy
+from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.other_models import Gru, PcaGnb
@@ -47,6 +49,11 @@ DETECTORS = {
         Mlp(force_inputs=("heel", "toe"), labels="pappas", subdivide=False, features=WindowFeatures((), (0, 0.05)))
     ),
     "gru": lambda: trained(Gru(), random_gru, hidden=(8, 6)),
+    "countdown": lambda: trained(Countdown(labels="pappas"), random_gru, hidden=(12,)),
+    "countdown_gyroscope_long_hop": lambda: trained(
+        Countdown("shank", labels="contact", accelerometer=False, features=WindowFeatures((), (0, 0.01, 0.02), 0.03)),
+        random_gru,
+    ),
     "pca_gnb": lambda: trained(PcaGnb(), bayes),
     "lmis_forces": lambda: fitted(Lmis(front=FRONT), hidden=(6, 2), activation="tanh"),
     "lmis_300_hz": lambda: fitted(Lmis(rate_hz=300, labels="pappas", force_inputs=("heel",), front=("toe",))),
@@ -67,7 +74,7 @@ def runners(module, calibration, folder):
     write_sources([module], calibration, folder)
     program = build([module], folder, folder, SANITIZERS)
     forms = {"c": lambda raw, *side, **options: program.run(module, raw, *side, **options)}
-    if module.is_gate or isinstance(module.method, Mlp | Lmis):
+    if module.is_gate or isinstance(module.method, LearnedDetector):
         (folder / "graph.onnx").write_bytes((gate_graph if module.is_gate else detector_graph)(module.method))
         forms["onnx"] = lambda raw, *side: run_graph(folder / "graph.onnx", calibration, raw, *side)
     return forms

@@ -20,6 +20,8 @@ from gaitphase.features.spectral import TIE, spectral_features
 TOLERANCE = 1e-4
 AGREEMENT = 0.999
 LEAD_MS = 50
+DUE_TOLERANCE_S = 1e-3
+"""``due_s`` is a median, which rounding can make jump. So it must be this close as often as the answers are equal."""
 
 Check = dict[str, Any]
 """``form``, ``part`` and ``status``, with figures or a ``reason``, and perhaps a ``note`` and a ``warning``."""
@@ -63,27 +65,33 @@ def due_of(output: Output) -> np.ndarray:
     return np.full(len(output.phases), np.nan, np.float32) if output.due_s is None else output.due_s
 
 
-def _distance(expected: np.ndarray, found: np.ndarray) -> float:
-    """The greatest difference. A NaN or an infinity that only one of them gives is wrong by 1."""
+def _distances(expected: np.ndarray, found: np.ndarray) -> np.ndarray:
+    """A NaN or an infinity that only one of them gives is wrong by 1."""
     same = (expected == found) | (np.isnan(expected) & np.isnan(found))
-    return float(np.max(np.nan_to_num(np.abs(expected[~same] - found[~same]), nan=1.0, posinf=1.0), initial=0))
+    return np.nan_to_num(np.abs(np.where(same, 0, expected) - np.where(same, 0, found)), nan=1.0, posinf=1.0)
 
 
 def agreement(pairs: Iterable[tuple[Output, Output]]) -> dict[str, Any]:
     """Figures for pairs of (Python's output, a form's)."""
-    same, errors = [], []
+    same, errors, on_time = [], [], []
     for expected, found in pairs:
         same.append(expected.phases == found.phases)
         if expected.scores is not None and found.scores is not None:
-            errors.append(_distance(expected.scores, found.scores))
+            errors.append(float(_distances(expected.scores, found.scores).max(initial=0)))
+        if expected.due_s is not None:
+            on_time.append(_distances(expected.due_s, due_of(found)) <= DUE_TOLERANCE_S)
     equal = np.concatenate(same)
-    return {"compared": len(equal), "agreement": float(equal.mean()), "probability_error": max(errors, default=None)}
+    figures = {"compared": len(equal), "agreement": float(equal.mean()), "probability_error": max(errors, default=None)}
+    return figures | ({"due_agreement": float(np.concatenate(on_time).mean())} if on_time else {})
 
 
 def verify(form: str, part: str, pairs: Iterable[tuple[Output, Output]]) -> Check:
     """Raises unless the form does what Python does."""
     figures = agreement(pairs)
-    if figures["agreement"] < AGREEMENT or (figures["probability_error"] or 0) > TOLERANCE:
+    if (
+        min(figures["agreement"], figures.get("due_agreement", 1)) < AGREEMENT
+        or (figures["probability_error"] or 0) > TOLERANCE
+    ):
         raise DiffersError(form, part, figures)
     return {"form": form, "part": part, "status": "passed", **figures}
 
@@ -111,7 +119,7 @@ def with_clock(check: Check, detector: CausalDetector, replay: Replay, run: Call
         expected = Clock(detector.scheme, replay.recording.rate_hz, LEAD_MS / 1000).push(output.phases, output.due_s)
         found = run(output, LEAD_MS)
         events += int(np.count_nonzero(expected.fired))
-        error = max(error, _distance(expected.values * shares, found.values * shares))
+        error = max(error, float(_distances(expected.values * shares, found.values * shares).max()))
         if (wrong := np.count_nonzero(expected.fired != found.fired)) or error > TOLERANCE:
             raise GaitPhaseError(
                 f"the {check['form']} form of the clock differs from Python: it fires otherwise on {wrong} samples, "
@@ -166,4 +174,6 @@ def warnings_of(checks: Mapping[str, Any]) -> list[str]:
 def _figures(figures: Mapping[str, Any]) -> str:
     error = figures["probability_error"]
     within = "" if error is None or figures.get("status") == "measured" else f", probabilities within {error:.1e}"
+    if (due := figures.get("due_agreement")) is not None and figures.get("status") != "measured":
+        within += f", {due:.2%} of due_s within {1000 * DUE_TOLERANCE_S:g} ms"
     return f"{figures['agreement']:.2%} of {figures['compared']} answers equal{within}"

@@ -8,6 +8,9 @@ from gaitphase.core import channels as ch
 from gaitphase.detectors.classifiers.base import Classifier
 from gaitphase.detectors.classifiers.bayes import Bayes
 from gaitphase.detectors.classifiers.recurrent import Recurrent
+from gaitphase.detectors.countdown import Countdown
+from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.detectors.lmis import Lmis
 
 LIMIT = 1e6
 """No sensor gives a calibrated value beyond this. A device takes one for a dropout, before it can overflow a float."""
@@ -24,6 +27,11 @@ def raw_channels(names: Iterable[str]) -> tuple[str, ...]:
 def memory_size(classifier: Classifier) -> int:
     """How many numbers it carries from one row to the next."""
     return sum(classifier.hidden) if isinstance(classifier, Recurrent) else 0
+
+
+def network_hop(detector: LearnedDetector) -> int:
+    """On a device, its network runs once in this many samples."""
+    return detector.features.hop(detector.rate_hz) if isinstance(detector, Countdown | Lmis) else 1
 
 
 def gaussian_terms(bayes: Bayes) -> tuple[np.ndarray, np.ndarray]:

@@ -18,7 +18,7 @@ from gaitphase.detectors.classifiers.recurrent import Recurrent
 from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
-from gaitphase.detectors.mlp import Mlp
+from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.shoe_rules import ShoeRules
 
 _TITLES = {"keras": "Keras", "litert": "LiteRT", "onnx": "ONNX", "c": "C"}
@@ -55,7 +55,7 @@ def obstacle(form: str, method: Detector | Gate) -> str | None:
     if form in ("onnx", "c") and (keys := method.features.beyond_statistics):
         names = ", ".join(f"features.{key}" for key in keys)
         return f"only Python computes {names}; {title} has only windowed statistics and lagged samples"
-    if form == "c" and isinstance(network, Recurrent) and not isinstance(method, Mlp):
+    if form == "c" and isinstance(network, Recurrent) and isinstance(method, Lmis):
         return f"the C form of {method.name} skips samples, which a recurrent network cannot"
     return None
 

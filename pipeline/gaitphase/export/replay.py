@@ -39,7 +39,7 @@ class Replay:
         }
         for name, values in channels.items():
             values[start : start + max(1, round(DROPOUT_S * walk.rate_hz))] = np.nan
-            if name.endswith(("acc_y", "heel")):
+            if name.endswith(("acc_y", "gyr_z", "heel")):
                 values[later : later + 1] = np.nan
         return cls(walk.replace(channels=channels), calibration)
 

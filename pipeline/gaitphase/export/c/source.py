@@ -12,9 +12,11 @@ from gaitphase.core import clock
 from gaitphase.core.files import write_text
 from gaitphase.detectors import fuzzy, mlp
 from gaitphase.detectors.base import CausalDetector
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.parts import rollover
+from gaitphase.detectors.parts.countdown_machine import SURE
 from gaitphase.detectors.parts.unloading import LIFT_SHARE, fading
 from gaitphase.detectors.shoe_rules import ShoeRules
 from gaitphase.export.layout import LIMIT, memory_size, raw_channels
@@ -43,6 +45,8 @@ class Module:
 
     @property
     def template(self) -> str:
+        if isinstance(self.method, Countdown):
+            return "countdown"
         return "mlp" if isinstance(self.method, mlp.Mlp) else self.name
 
     @property
@@ -114,6 +118,7 @@ def _constants(module: Module) -> dict[str, Any]:
             "lags": method.features.lags(rate_hz).tolist(),
             "memory": memory_size(method.trained_network),
             "floor": mlp.FLOOR,
+            "sure": SURE,
         }
     shares = {"touch": rollover.TOUCH, "push": rollover.PUSH, "stance_pct": rollover.STANCE_PCT}
     roll = {"roll": shares | rollover.roll_times(rate_hz)}

@@ -13,6 +13,7 @@ from gaitphase.detectors.classifiers.recurrent import Recurrent
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.export.checks import Check, agreement, attempt, skipped, verify
 from gaitphase.export.feature_replay import inputs, replayed, stepped
+from gaitphase.export.layout import network_hop
 from gaitphase.export.litert.networks import in_float, in_int8
 from gaitphase.export.litert.scaling import with_scaling
 from gaitphase.export.obstacles import foreign
@@ -43,7 +44,7 @@ def _write(detector: LearnedDetector, folder: Path, replay: Replay) -> list[Chec
         return [exact, skipped("litert_int8", detector.name, "not_applicable", reason)]
     rows = np.concatenate([inputs(detector, replay, side)[1] for side in replay.sides(detector)])
     with quiet():
-        pairs = written("int8", in_int8(network, rows))
+        pairs = written("int8", in_int8(network, rows[:: network_hop(detector)] if detector.recurrent else rows))
     cost = agreement(pairs.values()) | _accuracies(detector, replay, pairs)
     return [exact, {"form": "litert_int8", "part": detector.name, "status": "measured", **cost}]
 

@@ -1,7 +1,7 @@
 """One step of a learned detector as an ONNX graph.
 
 The state is one vector: the phase plus one (so that zeros are a fresh state), the decoder's memory, past samples,
-and a recurrent network's state.
+and a recurrent network's state. ``due_s`` is a part of it, since callers unpack exactly three outputs.
 """
 
 import json
@@ -10,10 +10,13 @@ import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.detectors.classifiers.recurrent import Recurrent
+from gaitphase.detectors.countdown import Countdown
+from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.lmis import Lmis, loads_agree, may_follow
 from gaitphase.detectors.mlp import FLOOR, Mlp
 from gaitphase.export.layout import memory_size, raw_channels
 from gaitphase.export.onnx.classifiers import classify, recur
+from gaitphase.export.onnx.countdown import count_down, network_runs
 from gaitphase.export.onnx.graph import Graph, Value
 from gaitphase.export.onnx.parts import calibrate, finish
 
@@ -23,11 +26,14 @@ FEATURES = "features"
 Decoded = tuple[Value, Value, list[Value]]
 """Scores, the phase, and the decoder's next memory."""
 
+_COUNTERS = {Countdown: 3, Mlp: 1, Lmis: 4}
+"""How many numbers each decoder remembers, beside one for each class."""
 
-def detector_graph(detector: Mlp | Lmis) -> bytes:
+
+def detector_graph(detector: LearnedDetector) -> bytes:
     graph, names = Graph(), detector.channels("left")
     inputs, history = len(detector.inputs("left")), detector.features.history(detector.rate_hz)
-    head = 1 + detector.classes + (1 if isinstance(detector, Mlp) else 4)
+    head = 1 + detector.classes + next(size for kind, size in _COUNTERS.items() if isinstance(detector, kind))
     network, tail = detector.trained_network, head + history * inputs
     size = tail + memory_size(network)
 
@@ -42,19 +48,24 @@ def detector_graph(detector: Mlp | Lmis) -> bytes:
         probabilities, hidden = recur(network, features, state[tail:])
     else:
         probabilities, hidden = classify(network, features), []
-    if isinstance(detector, Mlp):
+    if isinstance(detector, Countdown):
+        scores, phase, memory = count_down(detector, probabilities, phase, state[1:head])
+        hidden = [network_runs(state[1:head]).choose(graph.join(hidden), state[tail:])]
+    elif isinstance(detector, Mlp):
         scores, phase, memory = _markov(detector, probabilities, phase, state[1:head])
     else:
+        assert isinstance(detector, Lmis)
         scores, phase, memory = _rule_filter(detector, probabilities, phase, state[1:head], row)
     state = graph.join([phase + 1, *memory, past, *hidden])
     finish(usable, scores, len(detector.scheme), "phase", phase, state, size)
 
     channels = {side: raw_channels(detector.channels(side)) for side in ch.SIDES}
     about = {"rate_hz": detector.rate_hz, "channels": channels, "names": detector.scheme.phases}
+    about |= {"due_s_at": 1} if isinstance(detector, Countdown) else {}
     return graph.serialised(detector.name, {"gaitphase": json.dumps(about)})
 
 
-def _features(detector: Mlp | Lmis, past: Value) -> Value:
+def _features(detector: LearnedDetector, past: Value) -> Value:
     """``past`` has the newest sample first. Sums are taken around it, to keep a small variance on a large offset."""
     features, anchor, parts = detector.features, past[0], []
     for length in features.windows(detector.rate_hz):

@@ -6,8 +6,7 @@ from pathlib import Path
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.classifiers.estimator import Estimator
 from gaitphase.detectors.gate import Gate
-from gaitphase.detectors.lmis import Lmis
-from gaitphase.detectors.mlp import Mlp
+from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.export.checks import Check, attempt, verify_detector, verify_gate, with_clock
 from gaitphase.export.obstacles import foreign
 from gaitphase.export.onnx.running import run_clock, run_graph
@@ -31,7 +30,7 @@ def _detector(detector: Detector, folder: Path, replay: Replay) -> list[Check]:
     from gaitphase.export.onnx.detector import detector_graph
     from gaitphase.export.onnx.estimator_check import verify_estimator
 
-    assert isinstance(detector, Mlp | Lmis)
+    assert isinstance(detector, LearnedDetector)
     if isinstance(network := detector.trained_network, Estimator):
         with quiet():
             with foreign(network, f"skl2onnx cannot convert this {type(network.estimator).__name__}"):
