@@ -86,6 +86,14 @@ def check_lead(lead_s: float) -> None:
         raise GaitPhaseError(f"the lead must be from 0 to {1000 * LONGEST_LEAD_S:g} ms, and is {1000 * lead_s:g} ms")
 
 
+def lead_seconds(lead_ms: float) -> float:
+    """A user's lead, checked."""
+    if not isinstance(lead_ms, int | float | np.number):
+        raise GaitPhaseError(f"the lead must be a number from 0 to {1000 * LONGEST_LEAD_S:g} ms, not {lead_ms!r}")
+    check_lead(lead_s := float(lead_ms) / 1000)
+    return lead_s
+
+
 def lead_samples(lead_s: float, rate_hz: float) -> int:
     """The nearest whole number of samples."""
     return math.floor(lead_s * rate_hz + 0.5 + 1e-9)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from gaitphase.core.clock import FIRE_CONTACT, FIRE_TOE_OFF, Clock, Timing
+from gaitphase.core.clock import FIRE_CONTACT, FIRE_TOE_OFF, Clock, Timing, lead_seconds
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.phases import CONTACT, UNKNOWN, Scheme
 
@@ -96,7 +96,7 @@ class Detection(PhaseTrack):
             raise GaitPhaseError(
                 "these phases were found by looking ahead, so they foresee nothing: use a causal detector"
             )
-        return Clock(self.scheme, self.rate_hz, lead_ms / 1000).push(self.phases, self.due_s)
+        return Clock(self.scheme, self.rate_hz, lead_seconds(lead_ms)).push(self.phases, self.due_s)
 
 
 @dataclass(frozen=True, eq=False)
