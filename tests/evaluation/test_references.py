@@ -39,6 +39,7 @@ def test_a_nominal_swing_is_behind_no_figure():
     assert {name for name in known(figures) if not name.startswith("ic_") and "stride" not in name} == {
         "in_order",
         "scored_share",
+        "steady_share",
     }
     scores = score_all({"a": {(0, "left"): detection}}, [recording])
     assert set(scores.events["event"]) == {"initial_contact"} and not scores.confusion

@@ -8,12 +8,14 @@ import pandas as pd
 
 from gaitphase.core import channels as ch
 from gaitphase.core.recording import Recording
-from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
+from gaitphase.evaluation.control import LEAD_MS
+from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS, STEADY
 
 SHARES = {
     "scored_share": "compared",
     "outside_turns_share": f"{OUTSIDE_TURNS}compared",
     "turning_share": f"{IN_TURNS}compared",
+    "steady_share": STEADY,
 }
 """Each share, with the tally that counts its samples."""
 
@@ -57,6 +59,14 @@ def by_turns(board: pd.DataFrame) -> dict[str, pd.DataFrame]:
         )
         tables[f"{title}: {_percent(board.iloc[0][share])} of the samples"] = own.reset_index()
     return tables
+
+
+def for_control(board: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows that have a continuous phase, by a title with the share. Results of earlier releases have none."""
+    if "steady_share" not in board or (own := board[board["cycle_rmse_pct"].notna()]).empty:
+        return {}
+    share = _percent(own.iloc[0]["steady_share"])
+    return {f"Continuous phase, and events {LEAD_MS:g} ms early, in steady walking: {share} of the samples": own}
 
 
 def describe_coverage(row: Mapping[str, Any] | pd.Series, unscored_activities: Sequence[str] = ()) -> str:

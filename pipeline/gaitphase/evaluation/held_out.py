@@ -48,6 +48,7 @@ def classify_held_out(
 class _AcrossFolds(Detector):
     """The probabilities of several folds' networks feed one decoder. The walk may be altered, or at another rate."""
 
+    causal = True
     detector: LearnedDetector
     each: Sequence[LearnedDetector]
     fold_of: np.ndarray
@@ -80,11 +81,13 @@ class _AcrossFolds(Detector):
         inputs = samples[:, : len(detector.inputs(side))]
         probabilities = np.empty((len(samples), detector.classes), np.float32)
         for fold, own in enumerate(self.each):
-            rows, predict = np.flatnonzero(fold_of == fold), own.trained_network.predict
+            rows, predict = np.flatnonzero(fold_of == fold), own.probabilities
             # A memory runs through the whole walk, as a window would reach into the other folds.
             found = (
                 predict(own.rows.compute(inputs))[rows] if own.recurrent else predict(own.rows.compute(inputs, rows))
             )
             probabilities[rows] = found
-        phases = detector.decoder()(probabilities, samples).phases
-        return Detection(self.scheme, np.append(np.int8(UNKNOWN), phases)[ready], side, recording.rate_hz)
+        output = detector.decoder()(probabilities, samples)
+        phases = np.append(np.int8(UNKNOWN), output.phases)[ready]
+        due_s = None if output.due_s is None else np.append(np.float32(np.nan), output.due_s)[ready]
+        return Detection(self.scheme, phases, side, recording.rate_hz, due_s=due_s)

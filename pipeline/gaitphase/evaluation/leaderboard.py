@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gaitphase.evaluation.benchmark import KEYS
-from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE, interval, metrics, pooled, resampled
+from gaitphase.evaluation.metrics import BY_TURNS, CONTROL_HEADLINE, HEADLINE, interval, metrics, pooled, resampled
 
 OURS = "mlp"
 """Every other detector is a baseline, unless another model was trained in its place."""
@@ -14,7 +14,7 @@ OURS = "mlp"
 RANKED_BY = ("event_f1", "ic_f1", "step_f1")
 """The first of these that the reference allows sets the order."""
 
-WITH_INTERVALS = (*HEADLINE, *(figure for figure in BY_TURNS if figure.endswith("_f1")))
+WITH_INTERVALS = (*HEADLINE, *(figure for figure in BY_TURNS if figure.endswith("_f1")), *CONTROL_HEADLINE)
 FIRST_COLUMNS = ["detector", "split", "phase_accuracy", "ic_f1", "ic_mae_ms", "to_f1", "to_mae_ms", "event_f1"]
 COMPARISONS = ["worst_subject", "worst_event_f1", "baseline", "event_f1_gain", "event_f1_gain_lo", "event_f1_gain_hi"]
 COMPARISONS += ["mae_gain_ms", "mae_gain_ms_lo", "mae_gain_ms_hi"]

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gaitphase.core.clock import lead_samples
 from gaitphase.core.events import INITIAL_CONTACT, TOE_OFF, Detection, PhaseTrack, Reference, changes, event_name, runs
 from gaitphase.core.phases import UNKNOWN, Scheme, common_scheme, convert
+from gaitphase.evaluation import control
 from gaitphase.evaluation.matching import TOLERANCE_S, Matches, critical_errors, f1, match_events, match_steps
 from gaitphase.gait.cycles import LONGEST_STRIDE_S, cycles
 
@@ -16,6 +18,9 @@ PREFIXES = {INITIAL_CONTACT: "ic", TOE_OFF: "to"}
 STEP = "step"
 OUTSIDE_TURNS, IN_TURNS = "outside_turns_", "in_turns_"
 """What the names of tallies and figures start with, for these parts of the scored samples."""
+
+STEADY, LAST_STRIDE = "steady", "last_stride_"
+"""The tally of the samples of steady walking, and what the names of the clock's baseline start with."""
 
 DURATIONS = ("stride", "stance", "swing")
 ON_TIME_MS = 10.0
@@ -66,6 +71,7 @@ def compare(detection: Detection, reference: Reference, scored: np.ndarray, sche
     confusion = np.zeros((len(scheme),) * 2, int)
     if INITIAL_CONTACT not in matches:
         return Comparison(tally, scheme, confusion, pd.DataFrame(), pd.DataFrame())
+    _add_control(tally, detection, reference, scored)
     table = _stride_table(true_strides, cycles(found), matches[INITIAL_CONTACT], rate_hz)
     if reference.has_phases:
         pairs = truth.phases[scored].astype(int) * len(scheme) + found.phases[scored]
@@ -81,6 +87,29 @@ def compare(detection: Detection, reference: Reference, scored: np.ndarray, sche
         _add_errors(tally, name, 1000 * (table[f"{name}_s"] - table[f"reference_{name}_s"]).dropna().to_numpy())
     events = pd.concat([_event_table(name, match, rate_hz) for name, match in matches.items()], ignore_index=True)
     return Comparison(tally, scheme, confusion, events, table)
+
+
+def _add_control(tally: dict[str, float], detection: Detection, reference: Reference, scored: np.ndarray) -> None:
+    """On steady walking, a causal detector's continuous phase and early events, and those of the baseline."""
+    rate_hz = detection.rate_hz
+    true_pct = control.true_cycle_pct(control.steady_strides(reference, rate_hz), len(scored))
+    steady = scored & np.isfinite(true_pct)
+    samples = np.flatnonzero(steady)
+    tally[STEADY] = len(samples)
+    if not (detection.causal and len(samples)):
+        return
+    timing, lead = detection.timing(control.LEAD_MS), lead_samples(control.LEAD_MS / 1000, rate_hz)
+    baseline_pct = control.last_stride_cycle_pct(detection.initial_contacts, samples)
+    for method, found_pct in (("", timing.cycle_pct[samples]), (LAST_STRIDE, baseline_pct)):
+        tally[f"{method}cycle_samples"] = len(samples)
+        tally[f"{method}cycle_given"] = int(np.isfinite(found_pct).sum())
+        tally[f"{method}cycle_square"] = float((control.cycle_errors(found_pct, true_pct[samples]) ** 2).sum())
+    for prefix, kind in (("ic", "initial_contacts"), ("to", "toe_offs"))[: 1 + reference.has_phases]:
+        baseline = control.last_stride_fired(getattr(detection, kind), lead)
+        for method, fired in (("", getattr(timing, kind)), (LAST_STRIDE, baseline)):
+            match = match_events(getattr(reference, kind), fired[fired + lead < len(steady)] + lead, rate_hz, steady)
+            for name in (f"{method}lead", f"{method}lead_{prefix}"):
+                _add_matches(tally, name, match, rate_hz, control.LEAD_MS - 1000 * lead / rate_hz)
 
 
 def _matches(
@@ -146,8 +175,8 @@ def _errors_ms(match: Matches, rate_hz: float) -> np.ndarray:
     return (match.detected - match.reference) * 1000 / rate_hz
 
 
-def _add_matches(tally: dict[str, float], prefix: str, match: Matches, rate_hz: float) -> None:
-    _add_errors(tally, prefix, _errors_ms(match, rate_hz))
+def _add_matches(tally: dict[str, float], prefix: str, match: Matches, rate_hz: float, late_ms: float = 0.0) -> None:
+    _add_errors(tally, prefix, _errors_ms(match, rate_hz) + late_ms)
     tally[f"{prefix}_missed"] += len(match.missed)
     tally[f"{prefix}_extra"] += len(match.extra)
 

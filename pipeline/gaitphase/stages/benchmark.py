@@ -17,9 +17,10 @@ from gaitphase.evaluation.coverage import SHARES, coverage, shares, with_shares
 from gaitphase.evaluation.gate import activity_confusion, gate_figures
 from gaitphase.evaluation.held_out import ByFold
 from gaitphase.evaluation.leaderboard import OURS, figures_by, leaderboard, ranking
-from gaitphase.evaluation.metrics import BY_TURNS, HEADLINE
+from gaitphase.evaluation.metrics import BY_TURNS, CONTROL, CONTROL_HEADLINE, HEADLINE
 from gaitphase.evaluation.references import circularity, describe_references, reference_notes
 from gaitphase.evaluation.results import Results
+from gaitphase.evaluation.scoring import LAST_STRIDE
 from gaitphase.evaluation.splits import CAVEATS
 from gaitphase.runs.console import progress, say
 from gaitphase.runs.folders import FORMAT_VERSION, RunFolder
@@ -31,6 +32,7 @@ from gaitphase.training.examples import gate_examples
 
 SUMMARY = [*HEADLINE, "ic_recall", "in_order", "ae1", "ae2", "stride_mae_ms", "stance_mae_ms", "swing_mae_ms"]
 SUMMARY += ["stride_count_error_pct", "mean_stride_error_ms", "step_precision", "step_recall", *BY_TURNS, *SHARES]
+SUMMARY += [*CONTROL, *(LAST_STRIDE + figure for figure in CONTROL_HEADLINE)]
 LABELS = ("reference_marks", "model_labelled", "labelled_by")
 """The facts about the reference that each row repeats."""
 
@@ -56,8 +58,8 @@ def evaluate(trial: Trial, studies: Mapping[str, Callable[[Trial], dict[str, pd.
         for done, name in enumerate(running, 1):
             feet = [(i, side) for i in prepared.scored for side in trial.entries[name].sides(prepared.recordings[i])]
             trial.detect(name, *feet[0])  # compiled code is loaded on first use
-            start = time.perf_counter()
-            detections[name] = {foot: replace(trial.detect(name, *foot), scores=None) for foot in feet}
+            start, causal = time.perf_counter(), trial.entries[name].causal
+            detections[name] = {foot: replace(trial.detect(name, *foot), scores=None, causal=causal) for foot in feet}
             timing_us[name] = 1e6 * (time.perf_counter() - start) / max(1, sum(len(prepared.raw[i]) for i, _ in feet))
             advance(done, len(running))
     with progress("scoring") as advance:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gaitphase.core.files import write_text
-from gaitphase.evaluation.coverage import by_turns, describe_coverage
+from gaitphase.evaluation.coverage import by_turns, describe_coverage, for_control
 from gaitphase.evaluation.leaderboard import RANKED_BY, ranking
 from gaitphase.evaluation.references import run_caveats
 from gaitphase.evaluation.results import Results, read_results
+from gaitphase.evaluation.scoring import LAST_STRIDE
 from gaitphase.report.run.page import run_report
 from gaitphase.report.run.pictures import save_pictures
 from gaitphase.report.words import span
@@ -34,6 +35,7 @@ COLUMNS = {
     "stride_count_error_pct": "strides %",
     "mean_stride_error_ms": "stride ms",
 }
+CONTROL_COLUMNS = {"cycle_rmse_pct": "phase RMSE %", "lead_f1": "lead F1", "lead_mae_ms": "lead ms"}
 
 
 def report(settings: Settings, run: RunFolder, command: str | None = None) -> None:
@@ -61,6 +63,7 @@ def _print(results: Results) -> None:
     for caveat in run_caveats(about):
         say(f"  {caveat}", "yellow")
     _print_turns(scored)
+    _print_control(scored)
     if ranking(board) == "step_f1" and results.groups["group"].nunique() > 1:
         groups = results.groups.pivot(index="detector", columns="group", values="step_f1").reindex(scored["detector"])
         show("Step F1 by group", groups.reset_index(allow_duplicates=True))
@@ -69,6 +72,7 @@ def _print(results: Results) -> None:
         show(f"Only the {count(fresh['subjects'].max(), 'subject')} on whom no default was chosen", _brief(fresh))
         _print_coverage(fresh)
         _print_turns(fresh)
+        _print_control(fresh)
     if len(results.gate):
         show(f"Activity gate: {title}", results.gate.drop(columns="simulated"))
     for name, table in results.studies.items():
@@ -85,6 +89,13 @@ def _print_coverage(board: pd.DataFrame, unscored_activities: Sequence[str] = ()
 def _print_turns(board: pd.DataFrame) -> None:
     for title, table in by_turns(board).items():
         show(title, _brief(table))
+
+
+def _print_control(board: pd.DataFrame) -> None:
+    baseline = {LAST_STRIDE + figure: f"baseline {heading}" for figure, heading in CONTROL_COLUMNS.items()}
+    headings = {"detector": "detector"} | CONTROL_COLUMNS | baseline
+    for title, table in for_control(board).items():
+        show(title, table[list(headings)].rename(columns=headings))
 
 
 def _brief(board: pd.DataFrame) -> pd.DataFrame:

@@ -34,6 +34,7 @@ def run_report(results: Results, recordings: Sequence[Recording], command: str) 
     walks = {name: [tracks] for name, tracks in example_walks(results, recordings).items()}
     sections: dict[str, Sequence[Block]] = {
         "Leaderboard" if len(scored(results.leaderboard)) else "Detectors": _leaderboard(results),
+        "Control": _control(results),
         "Studies": _studies(results),
         "Signals and phases": [Choice(walks)] if walks else [],
         "Confusion": _confusion(results),
@@ -84,6 +85,13 @@ def _leaderboard(results: Results) -> list[Block]:
         blocks.append(frame_table(reasons, "Not ranked"))
     if len(ran := everyone[everyone["detector"].isin(results.detections)]):
         blocks.append(tables.cost_table(ran, results.timing_us))
+    return blocks
+
+
+def _control(results: Results) -> list[Block]:
+    blocks: list[Block] = [*tables.control_tables(scored(results.leaderboard))]
+    if fresh := tables.control_tables(scored(results.untouched)):
+        blocks.append(Folded("Only the subjects on whom no default was chosen", fresh))
     return blocks
 
 

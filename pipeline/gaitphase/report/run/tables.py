@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from gaitphase.evaluation.coverage import by_turns, describe_coverage
+from gaitphase.evaluation.control import GUESS_PCT, LEAD_MS, SETTLING
+from gaitphase.evaluation.coverage import by_turns, describe_coverage, for_control
 from gaitphase.evaluation.leaderboard import ranking
 from gaitphase.evaluation.matching import MISTIMED_S, TOLERANCE_S
-from gaitphase.evaluation.scoring import DURATIONS, ON_TIME_MS
+from gaitphase.evaluation.scoring import DURATIONS, LAST_STRIDE, ON_TIME_MS
 from gaitphase.report.blocks import MOST_ROWS, Cell, Table
 from gaitphase.report.words import FIGURES, LONGEST_LABEL, MISSING, clip, column_text, number, span, spoken
 
@@ -23,6 +24,12 @@ DETAILS = {
     "in_order": "strides with phases in order",
     "ae1": "Ae1",
     "ae2": "Ae2",
+}
+CONTROL = {"cycle_rmse_pct": "phase RMSE (%)", "lead_f1": "F1 with lead", "lead_mae_ms": "MAE with lead (ms)"}
+CONTROL_DETAILS = {
+    "lead_ic_mae_ms": "contact MAE (ms)",
+    "lead_to_mae_ms": "toe-off MAE (ms)",
+    "cycle_given": "phase given",
 }
 _MATCHED = f"matched within {1000 * TOLERANCE_S:.0f} ms. MAE is the mean absolute error of the matched ones."
 DEFINITIONS = {
@@ -61,6 +68,28 @@ def turn_tables(board: pd.DataFrame) -> list[Table]:
     ]
 
 
+def control_tables(board: pd.DataFrame) -> list[Table]:
+    """The causal detectors' continuous phase and early events, each figure with the baseline's beside it."""
+    headings = {}
+    for figure, heading in CONTROL.items():
+        headings |= {figure: heading, LAST_STRIDE + figure: f"baseline {heading.replace(' with lead', '')}"}
+    note = (
+        f"Steady walking is the reference's strides outside turns, without a bout's first {SETTLING} and its last. "
+        "The phase runs from 0 to 100 % between contacts, and a sample without one is charged a blind guess's error "
+        f"of {GUESS_PCT:.0f} %. Fired events are scored against the marked ones moved {LEAD_MS:g} ms earlier, and are "
+        f"{_MATCHED} The baseline expects the detector's last stride to repeat."
+    )
+    return [
+        Table(
+            {"detector": own["detector"].tolist(), **_figures(own, headings | CONTROL_DETAILS)},
+            ["detector"],
+            title,
+            note,
+        )
+        for title, own in for_control(board).items()
+    ]
+
+
 def detail_table(board: pd.DataFrame) -> Table:
     note = (
         "Over the starts of all phases, Ae1 is one minus the critical errors for each event of the reference. A missed "
@@ -92,7 +121,7 @@ def breakdown_table(figures: pd.DataFrame, key: str, ranked_by: str) -> Table:
     quality = figures[ranked_by] if ranked_by else -figures["stride_count_error_pct"].abs()
     shown = figures.loc[quality.sort_values(kind="stable").index[:MOST_ROWS]]
     note = f"The worst {len(shown)} of {len(figures):,}." if len(shown) < len(figures) else ""
-    headings = (FIGURES if ranked_by else COUNTS) | {"scored_share": "share of samples scored"}
+    headings = (FIGURES if ranked_by else COUNTS) | CONTROL | {"scored_share": "share of samples scored"}
     return Table({key: column_text(shown[key]), **_figures(shown, headings)}, [key], note=note)
 
 
