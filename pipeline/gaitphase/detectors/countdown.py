@@ -1,6 +1,6 @@
 """The shipped models' method: a GRU that tells the phase, and how long it is until the foot next lands or lifts."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -26,6 +26,9 @@ COARSE = 6
 
 IDLE_S = 1.5
 """A foot that has been down for this long, and will stay down for the last of ``EDGES_S``, is not walking."""
+
+Finish = Callable[[Output, np.ndarray], Output]
+"""Takes what was decoded, and for each sample how much likelier the left foot's classes are than the right one's."""
 
 
 def _two_samples() -> WindowFeatures:
@@ -79,15 +82,24 @@ class Countdown(LearnedDetector):
         return np.array([*rows, (min(1, swing - 1), spans)])
 
     @property
+    def classes(self) -> int:
+        return len(self.table)
+
+    @property
     def state_phases(self) -> np.ndarray:
         return self.table[:, 0]
+
+    @property
+    def leftness(self) -> np.ndarray:
+        """1 or -1 for a class that names a foot, as none does here."""
+        return np.zeros(self.classes, int)
 
     @cached_property
     def phases_within_hop(self) -> np.ndarray:
         """Each class's phase at each sample of a hop."""
         phases, spans = self.table.T
         come = np.append(self.edges, np.inf)[spans] <= np.arange(self.hop)[:, None]
-        return np.where(come, np.where(phases == self.scheme.swing, 0, self.scheme.swing), phases)
+        return np.where(come, np.where(phases == phases.max(), 0, phases.max()), phases)
 
     def inputs(self, side: str) -> tuple[str, ...]:
         sensor = ch.sensor_at(self.placement, side)
@@ -137,28 +149,34 @@ class Countdown(LearnedDetector):
             held[start:stop] = found.repeat(self.hop, axis=0)[: stop - start]
         return held
 
-    def decoder(self) -> Decoder:
-        decoding = self._decoding()
+    def finisher(self, side: str) -> Finish | None:
+        """A fresh last step, where the ``table`` does not have one foot's own phases."""
+        return None
 
-        def decode(probabilities: np.ndarray, samples: np.ndarray) -> Output:
-            output = _empty(len(probabilities), len(self.scheme))
-            machine.decode(np.ascontiguousarray(probabilities, np.float32), *decoding, *output)
-            return output
-
-        return decode
+    def decoder(self, side: str = "left") -> Decoder:
+        decoding = _Decoding(self, side)
+        return lambda probabilities, _: decoding(machine.decode, np.ascontiguousarray(probabilities, np.float32))
 
     def stream_at_own_rate(self, side: str) -> Stream:
         return _CountdownStream(self, side)
 
-    def _decoding(self) -> tuple[np.ndarray, np.ndarray]:
-        swings = self.state_phases == self.scheme.swing
-        return machine.started(
-            self.phases_within_hop, swings, self.table[:, 1], self.edges, self.rate_hz, self.confidence, self.hold
-        )
 
+class _Decoding:
+    """Runs one of the machine's loops, and keeps its state."""
 
-def _empty(count: int, phases: int) -> Output:
-    return Output(np.empty(count, np.int8), np.empty((count, phases), np.float32), np.empty(count, np.float32))
+    def __init__(self, detector: Countdown, side: str, *arguments: np.ndarray) -> None:
+        (phases, spans), limits = detector.table.T, (detector.rate_hz, detector.confidence, detector.hold)
+        classes = (detector.phases_within_hop, phases == phases.max(), spans, detector.leftness)
+        self._arguments = (*arguments, *machine.started(*classes, detector.edges, *limits))
+        self._phases, self._finish = int(phases.max()) + 1, detector.finisher(side)
+        self._nothing = np.empty(0, np.float32)
+
+    def __call__(self, loop: Callable[..., None], rows: np.ndarray) -> Output:
+        count = len(rows)
+        found = np.empty(count, np.int8), np.empty((count, self._phases), np.float32), np.empty(count, np.float32)
+        leftness = np.empty(count, np.float32) if self._finish else self._nothing
+        loop(rows, *self._arguments, *found, leftness)
+        return self._finish(Output(*found), leftness) if self._finish else Output(*found)
 
 
 class _CountdownStream(Stream):
@@ -170,9 +188,7 @@ class _CountdownStream(Stream):
             raise GaitPhaseError(f"{detector.name} needs a GRU")
         recent = np.zeros((1 + detector.hop, self._channels), np.float32)
         recent[0] = detector.signs(side)
-        self._state, self._phases = (recent, *network.started(), *detector._decoding()), len(detector.scheme)
+        self._decoding = _Decoding(detector, side, recent, *network.started())
 
     def _push(self, samples: np.ndarray) -> Output:
-        output = _empty(len(samples), self._phases)
-        machine.run(samples, *self._state, *output)
-        return output
+        return self._decoding(machine.run, samples)

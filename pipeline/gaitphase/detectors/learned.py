@@ -101,7 +101,7 @@ class LearnedDetector(CausalDetector):
         return phases
 
     @abstractmethod
-    def decoder(self) -> Decoder:
+    def decoder(self, side: str = "left") -> Decoder:
         """A fresh decoder."""
 
     def labelled(self, recording: Recording, side: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

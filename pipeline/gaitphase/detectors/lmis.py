@@ -52,7 +52,7 @@ class Lmis(LearnedDetector):
             "hop": self.features.hop(self.rate_hz),
         }
 
-    def decoder(self) -> Decoder:
+    def decoder(self, side: str = "left") -> Decoder:
         limits, inputs = np.array(list(self.constants().values())), len(self.inputs("left"))
         state, held = np.array([UNKNOWN, 0, 0, 0, 0.0]), np.zeros(self.classes, np.float32)
 

@@ -74,7 +74,7 @@ class Mlp(LearnedDetector):
     def hold(self) -> int:
         return round(self.hold_s * self.rate_hz)
 
-    def decoder(self) -> Decoder:
+    def decoder(self, side: str = "left") -> Decoder:
         constants = (self.transitions(), self.state_phases, float(self.trust), self.hold)
         belief, state = np.ones(self.classes), np.array([UNKNOWN, 0])
         count = len(self.scheme)

@@ -1,7 +1,8 @@
 """The compiled loop of ``countdown``: from samples, or from the network's probabilities, to phases and times.
 
-``tables`` has, for each class, its place among the spans of stance and then of swing, and its phase at each sample of a
-hop. ``own`` has the limits and the state, the spans' ends, and their chances at the network's latest answer.
+``tables`` has, for each class, its place among the spans of stance and then of swing, its leftness plus one, and its
+phase at each sample of a hop. ``leftness`` is filled only if it has room.
+``own`` has the limits and the state, the spans' ends, and their chances at the network's latest answer.
 """
 
 import numpy as np
@@ -20,6 +21,7 @@ def started(
     phases: np.ndarray,
     swings: np.ndarray,
     spans: np.ndarray,
+    leftness: np.ndarray,
     edges: np.ndarray,
     rate_hz: float,
     confidence: float,
@@ -28,7 +30,7 @@ def started(
     """``tables`` and ``own`` at the start of a walk."""
     count = len(edges)
     own = [count, 1 / rate_hz, confidence, hold, UNKNOWN, 0, 0, *edges, *[0] * (2 * count + 2)]
-    return np.vstack([spans + swings * (count + 1), phases]).astype(np.uint64), np.array(own, np.float32)
+    return np.vstack([spans + swings * (count + 1), leftness + 1, phases]).astype(np.uint64), np.array(own, np.float32)
 
 
 @part
@@ -63,8 +65,8 @@ def _decide(
     total = np.float32(0)
     for k in range(tables.shape[1]):  # neighbouring classes mostly share their phase
         total += rows[row, uint64(k)]
-        if k + 1 == tables.shape[1] or tables[1 + since, uint64(k + 1)] != tables[1 + since, uint64(k)]:
-            scores[t, tables[1 + since, uint64(k)]] += total
+        if k + 1 == tables.shape[1] or tables[2 + since, uint64(k + 1)] != tables[2 + since, uint64(k)]:
+            scores[t, tables[2 + since, uint64(k)]] += total
             total = np.float32(0)
     likeliest = 0
     for p in range(1, swing):
@@ -80,8 +82,18 @@ def _decide(
     # Just after an event, the network's answer may still be about that one, and not about the next.
     due = _due(own, phase == swing) - since if own[AGE] > since else np.nan
     due_s[t] = (0.0 if due < 0 else due) * own[TICK_S]
-    own[PHASE], own[SINCE] = phase, since + 1 if since + 2 < len(tables) else 0
+    own[PHASE], own[SINCE] = phase, since + 1 if since + 3 < len(tables) else 0
     return phase
+
+
+@part
+def _leftness(rows: np.ndarray, row: int, tables: np.ndarray, own: np.ndarray, in_swing: bool) -> float:
+    """Among the classes on this side of the event."""
+    total = np.float32(0)
+    for k in range(uint64(tables.shape[1])):
+        if (tables[0, k] > own[SPANS]) == in_swing:
+            total += rows[row, k] * (np.float32(tables[1, k]) - np.float32(1))
+    return total
 
 
 @part
@@ -92,11 +104,19 @@ def _gap(own: np.ndarray, scores: np.ndarray, due_s: np.ndarray, t: int) -> int:
 
 @compiled_with()
 def decode(
-    held: np.ndarray, tables: np.ndarray, own: np.ndarray, phases: np.ndarray, scores: np.ndarray, due_s: np.ndarray
+    held: np.ndarray,
+    tables: np.ndarray,
+    own: np.ndarray,
+    phases: np.ndarray,
+    scores: np.ndarray,
+    due_s: np.ndarray,
+    leftness: np.ndarray,
 ) -> None:
     for t in range(len(held)):
         known = np.isfinite(held[t, 0])
         phases[t] = _decide(held, t, tables, own, scores, due_s, t) if known else _gap(own, scores, due_s, t)
+        if len(leftness):
+            leftness[t] = _leftness(held, t, tables, own, phases[t] == scores.shape[1] - 1)
 
 
 @compiled_with("detectors/classifiers/recurrent_step.py")
@@ -112,6 +132,7 @@ def run(
     phases: np.ndarray,
     scores: np.ndarray,
     due_s: np.ndarray,
+    leftness: np.ndarray,
 ) -> None:
     """``recent`` has the channels' signs, and then one hop's samples with the newest first."""
     channels, hop = uint64(samples.shape[1]), len(recent) - 1
@@ -132,3 +153,5 @@ def run(
                     work[0, lag * channels + c] = recent[uint64(1) + lag, c]
             advance(work, numbers, widths, memory)
         phases[t] = _decide(work, 1, tables, own, scores, due_s, t)
+        if len(leftness):
+            leftness[t] = _leftness(work, 1, tables, own, phases[t] == scores.shape[1] - 1)

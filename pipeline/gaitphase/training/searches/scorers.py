@@ -11,7 +11,7 @@ from gaitphase.core.events import PhaseTrack
 from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.classifiers.base import Classifier
-from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.detectors.learned import LearnedDetector, mirror_signs
 from gaitphase.evaluation.matching import TOLERANCE_S
 from gaitphase.evaluation.scoring import event_quality
 from gaitphase.evaluation.splits import Folds
@@ -59,7 +59,8 @@ def event_scorer(detector: LearnedDetector, recordings: Sequence[Recording], fol
         rng = np.random.default_rng(fold)
         for recording, fold_of, own in zip(recordings, folds.of, suited, strict=True):
             for side in own.labelled_sides(recording) if (fold_of == fold).any() else ():
-                reference, samples = recording.reference[side], recording.matrix(own.channels(side)) * own.signs(side)
+                reference, samples = recording.reference[side], recording.matrix(own.channels(side))
+                samples *= mirror_signs(own.channels(side)) if side == "right" else 1
                 swing = np.where(reference.phases == UNKNOWN, UNKNOWN, reference.phases == reference.scheme.swing)
                 scored = reference.scored & (fold_of == fold)
                 for start, first, stop in _pieces(scored, effort, rate_hz, rng):
