@@ -70,7 +70,7 @@ def turn_tables(board: pd.DataFrame) -> list[Table]:
 
 def control_tables(board: pd.DataFrame) -> list[Table]:
     """The causal detectors' continuous phase and early events, each figure with the baseline's beside it."""
-    headings = {}
+    headings: dict[str, str] = {}
     for figure, heading in CONTROL.items():
         headings |= {figure: heading, LAST_STRIDE + figure: f"baseline {heading.replace(' with lead', '')}"}
     note = (
