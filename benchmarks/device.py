@@ -13,21 +13,14 @@ import boards
 import numpy as np
 
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.datasets.simulated import simulate
+from gaitphase.export.c import uno
 from gaitphase.export.c.compiler import compiler
 from gaitphase.export.c.source import Module, modules, write_sources
 from gaitphase.export.obstacles import obstacle
-from gaitphase.export.replay import Replay
+from gaitphase.export.replay import Replay, simulated_walk
 from gaitphase.models.folder import load_model
 
 REPEATS = 10
-
-
-def simulated_walk(rate_hz: float) -> Replay:
-    walk = simulate(rate_hz=min(max(rate_hz, 25), 400))
-    # The simulated shoe has no single forefoot sensor, so one of the two there stands in for it.
-    forefoot = {name.replace("meta1", "forefoot"): values for name, values in walk.channels.items() if "meta1" in name}
-    return Replay.of(walk.replace(channels=forefoot | dict(walk.channels))).at(rate_hz)
 
 
 def on_host(module: Module, sources: Path, replay: Replay) -> str:
@@ -56,9 +49,11 @@ def on_uno(module: Module, sources: Path, replay: Replay) -> str:
     except GaitPhaseError as error:
         return str(error)
     expected = module.method.stream(module.rate_hz).push(replay.calibrated(module.channels())[rows]).phases
+    estimated_ms = uno.demand(module).slowest_ms - uno.reading_ms(module)
     return (
         f"{run.size.flash_bytes} bytes of flash, {run.size.ram_bytes} of RAM with the stack, slowest step "
-        f"{run.step_ms.max():.2f} ms at 16 MHz, {np.sum(run.phases == expected)} of {len(expected)} phases equal"
+        f"{run.step_ms.max():.2f} ms at 16 MHz (estimated: {estimated_ms:.2f}), "
+        f"{np.sum(run.phases == expected)} of {len(expected)} phases equal"
     )
 
 
@@ -67,7 +62,7 @@ def measure(folder: Path) -> Iterator[str]:
     if model.detector and (reason := obstacle("c", model.detector)):
         yield f"  {model.detector.name} is not measured: {reason}"
     for module in modules(model):
-        replay = simulated_walk(module.rate_hz)
+        replay = Replay.of(simulated_walk(module.rate_hz))
         with tempfile.TemporaryDirectory() as scratch:
             write_sources([module], replay.calibration, Path(scratch))
             for target, figures in (("this machine", on_host), ("Cortex-M4", on_cortex_m4), ("ATmega328P", on_uno)):

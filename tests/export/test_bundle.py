@@ -19,7 +19,9 @@ import pandas as pd
 import pytest
 
 import gaitphase
+from gaitphase.core.clock import COLUMNS, Clock
 from gaitphase.core.errors import GaitPhaseError
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
@@ -32,7 +34,7 @@ from gaitphase.models.folder import load_model
 from gaitphase.models.model import Model
 from gaitphase.signals.calibration import calibrate, calibrated
 from gaitphase.training.framework import keras
-from small_models import FRONT, fitted, fitted_gate, walk
+from small_models import FRONT, fitted, fitted_gate, random_gru, trained, walk
 
 pytestmark = pytest.mark.xdist_group("export_bundle")
 
@@ -147,6 +149,26 @@ def test_the_onnx_script_stands_alone(model, folder, table, tmp_path):
         assert found["sample"].tolist() == answered.tolist()
         assert found["answer"].tolist() == [names[i] for i in expected.phases[answered]]
         np.testing.assert_allclose(found.iloc[:, 2:], expected.scores[answered], atol=1e-4)
+
+
+def test_a_lead_adds_the_clocks_columns_to_the_script(tmp_path, table):
+    detector = trained(Countdown(labels="pappas"), random_gru)
+    export_model(Model(detector, 100.0), folder := tmp_path / "model", walk(), forms=["onnx"])
+    table = table.mask(table.index.to_series() == 700, axis=0)
+    plain, early = (
+        pd.read_csv(io.StringIO(run_onnx(folder, "detector.onnx", table, tmp_path, *lead).stdout))
+        for lead in ([], ["--lead", "50"])
+    )
+    assert list(early) == [*plain, *COLUMNS, "fired"]
+    pd.testing.assert_frame_equal(early[list(plain)], plain)
+    recording = walk(3).replace(valid=np.arange(len(table)) != 700)
+    output = Replay(recording, calibrate(walk(3))).detected(detector, "left")
+    expected, rows = Clock(detector.scheme, 100, 0.05).push(output.phases, output.due_s), early["sample"]
+    assert rows[early["fired"] == "initial_contact"].tolist() == expected.initial_contacts.tolist() != []
+    assert rows[early["fired"] == "toe_off"].tolist() == expected.toe_offs.tolist()
+    np.testing.assert_allclose(early[list(COLUMNS)], expected.values[rows], atol=0.01)
+    for graph, lead, cause in (("detector.onnx", "301", "from 0 to 300 ms"), ("clock.onnx", "0", "give detector.onnx")):
+        assert cause in run_onnx(folder, graph, table, tmp_path, "--lead", lead).stderr
 
 
 def test_the_onnx_script_refuses_wrong_channels_and_rates(folder, table, tmp_path):

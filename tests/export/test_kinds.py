@@ -17,6 +17,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.detectors.classifiers.network import ACTIVATIONS
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
@@ -113,6 +114,19 @@ def test_a_gru_has_every_form(detector, hidden, tmp_path):
     assert "next state" in (tmp_path / "README.md").read_text()
     tensors = Interpreter(str(tmp_path / PATHS["litert_int8"])).get_tensor_details()
     assert {t["dtype"] for t in tensors if t["shape"].tolist() == [3 * hidden[0], hidden[0]]} == {np.int8}
+
+
+@pytest.mark.parametrize("lacking", ["_force_", "_acc_"])
+def test_countdown_has_every_form_with_its_due_times(lacking, tmp_path):
+    detector = trained(Countdown(labels="pappas", flexible=True), random_gru)
+    detector = detector.suited_to([name for name in walk().channels if lacking not in name])
+    assert len(detector.channels("left")) == (3 if lacking == "_acc_" else 6)
+    checks = export(detector, tmp_path, FORMS)
+    assert passed(checks) == set(FORMS)
+    assert all(checks[form]["due_agreement"] > 0.999 for form in GRAPHS)
+    assert checks["onnx"]["clock"]["events"] == checks["c"]["clock"]["events"] > 0
+    assert checks["litert_int8"]["agreement"] > 0.9
+    assert "once in 2 samples" in (tmp_path / "README.md").read_text()
 
 
 def test_a_gru_gives_the_same_bytes_twice(tmp_path):

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from c_tools import needs, papers_lmis
+from gaitphase.core.clock import Clock
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.other_models import Gru
 from gaitphase.export.c.compiler import call
@@ -26,6 +28,7 @@ BEFORE_SETUP = -2000
 DETECTORS = {
     "lmis": papers_lmis,
     "fuzzy": Fuzzy,
+    "countdown_gyroscope": lambda: trained(Countdown(labels="pappas", accelerometer=False), random_gru),
     "gru": lambda: trained(Gru(force_inputs=("heel", *FRONT)), random_gru),
 }
 
@@ -105,6 +108,21 @@ def test_the_sketch_prints_each_new_phase_and_nothing_else(board, name):
     assert len(run.samples) == len(walk())
     changes = np.flatnonzero(np.diff(board(name).python(run.samples).phases, prepend=-1))
     np.testing.assert_allclose(run.printed_ms, 10 * changes, atol=1)
+
+
+@pytest.mark.parametrize("name", ["lmis", "countdown_gyroscope"])
+def test_a_lead_adds_the_clocks_events(board, name):
+    early = board(name, lead=("LEAD_MS = 0;", "LEAD_MS = 50;"))
+    run = early.run(("off", 5003, 5004, 0))
+    output = early.python(run.samples)
+    fired = Clock(early.module.method.scheme, 100, 0.05).push(output.phases, output.due_s).fired
+    fires = np.char.startswith(run.words, "fire_")
+    assert fires.sum() > 10
+    assert np.array(run.words)[fires].tolist() == [
+        ("fire_contact", "fire_toe_off")[code - 1] for code in fired[fired > 0]
+    ]
+    np.testing.assert_allclose(run.printed_ms[fires], 10 * np.flatnonzero(fired), atol=1)
+    early.assert_right(run._replace(words=np.array(run.words)[~fires].tolist()))
 
 
 def test_the_low_pass_filter_suits_the_rate(board):

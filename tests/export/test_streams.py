@@ -199,6 +199,13 @@ def test_the_check_fails_on_a_small_difference():
             verify("c", "fuzzy", [(expected, expected._replace(**change))])
 
 
+def test_the_check_fails_on_a_late_or_missing_due_time():
+    expected = Replay.of(walk()).detected(DETECTORS["countdown"](), "left")
+    for due_s in (expected.due_s + 0.002, None):
+        with pytest.raises(GaitPhaseError, match="of due_s within 1 ms"):
+            verify("c", "countdown", [(expected, expected._replace(due_s=due_s))])
+
+
 def test_c_needs_only_libm_and_keeps_names_as_text(tmp_path):
     gate = GATES["insoles_bayes"]()
     parts = [Module(method, 100) for method in (DETECTORS["mlp"](), DETECTORS["lmis_forces"](), ShoeRules(), gate)]

@@ -1,6 +1,7 @@
 """The C check on Windows, as far as another system can tell."""
 
 import os
+import shutil
 import subprocess
 from dataclasses import replace
 
@@ -52,6 +53,7 @@ def test_the_check_passes_as_a_windows_program(tmp_path, monkeypatch):
         assert_the_check_passes(tmp_path / "José's model", ["-O1"], ["wine"])
     finally:
         subprocess.run(["wineserver", "--wait"], check=False, timeout=60)
+        shutil.rmtree(tmp_path / "wine", ignore_errors=True)  # hundreds of megabytes
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it puts backslashes into a file's name")

@@ -21,6 +21,7 @@ from gaitphase.export.onnx.form import export_onnx
 from gaitphase.export.replay import Replay
 from gaitphase.models.folder import save_model, trained_arrays
 from gaitphase.models.model import Model
+from gaitphase.signals.calibration import Calibration
 
 __all__ = ["FORMS", "describe_checks", "export_model"]
 
@@ -34,11 +35,13 @@ _EXPORTERS: dict[str, Callable[[Model, Path, Replay], list[Check]]] = {
 FORMS = tuple(_EXPORTERS)
 
 
-def export_model(model: Model, folder: Path, replay: Recording, *, forms: Sequence[str] = FORMS) -> dict[str, Any]:
+def export_model(
+    model: Model, folder: Path, replay: Recording, *, forms: Sequence[str] = FORMS, wearer: Calibration | None = None
+) -> dict[str, Any]:
     """Fill an empty folder, and return the checks. The manifest comes last, so a failed export is no model folder.
 
     ``replay`` is a raw recording at the model's rate. It serves the checks, the int8 ranges and the example
-    calibration; none of its samples is stored.
+    calibration; none of its samples is stored. With the ``wearer``'s calibration, the sketch is ready for them too.
     """
     if unknown := [form for form in forms if form not in FORMS]:
         raise GaitPhaseError(f"unknown export form {unknown[0]!r}: choose from {', '.join(FORMS)}")
@@ -46,10 +49,10 @@ def export_model(model: Model, folder: Path, replay: Recording, *, forms: Sequen
         raise GaitPhaseError(f"{folder}: is not an empty folder")
     _check_model(model)
     _check_replay(model, replay)
-    walk = Replay.of(replay)
+    walk = Replay.of(replay, wearer)
     write_json(folder / "calibration.json", walk.calibration.to_dict())
     checks = {
-        "replay": {"duration_s": walk.recording.duration_s, "simulated": replay.simulated},
+        "replay": {"duration_s": walk.recording.duration_s, "simulated": replay.simulated, "personal": walk.personal},
         "forms": [check for form in FORMS if form in forms for check in _EXPORTERS[form](model, folder, walk)],
     }
     write_card(model, folder, checks)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gaitphase.core.files import write_text
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.evaluation.coverage import describe_coverage
 from gaitphase.evaluation.references import CIRCULAR
 from gaitphase.evaluation.scoring import IN_TURNS, OUTSIDE_TURNS
@@ -47,13 +48,15 @@ def write_card(model: Model, folder: Path, checks: Mapping[str, Any]) -> None:
         lite_files=[path.name for path in sorted(folder.glob("litert/*"))],
         own_modules=[check["part"] for check in in_c if check.get("note") != EXTRA],
         extra_modules=[check["part"] for check in in_c if check.get("note") == EXTRA],
+        on_board=next((check for check in in_c if "uno" in check), None),
+        hop=model.detector.hop if isinstance(model.detector, Countdown) else None,
         data=manifest["training_data"],
         scores=scores,
         remarks=[remark for remark in remarks if remark],
         figures=_figures(row, FIGURES) | _figures(scores.get("gate") or {}, GATE_FIGURES),
         files=[path.name for path in folder.iterdir()],
         replay=checks["replay"],
-        lines=describe_checks(checks),
+        lines=describe_checks(checks)[: len(checks["forms"])],
     )
     write_text(folder / "README.md", text)
 

@@ -152,7 +152,7 @@ def verify_gate(form: str, gate: Gate, replay: Replay, run: Callable[[np.ndarray
 
 
 def describe_checks(checks: Mapping[str, Any]) -> list[str]:
-    """One line for each form and part, and then the warnings."""
+    """One line for each form and part, and then one for each warning."""
     lines = []
     for check in checks.get("forms", ()):
         text = check.get("reason") or _figures(check)
@@ -164,11 +164,7 @@ def describe_checks(checks: Mapping[str, Any]) -> list[str]:
         text += f"; {check['note']}" if check.get("note") else ""
         label = " ".join(f"{check['form']} {check['part']}".split())
         lines.append(f"{label}: {check['status'].replace('_', ' ')}, {text}")
-    return lines + [f"Warning: {text}" for text in warnings_of(checks)]
-
-
-def warnings_of(checks: Mapping[str, Any]) -> list[str]:
-    return [check["warning"] for check in checks.get("forms", ()) if "warning" in check]
+    return lines + [f"Warning: {check['warning']}" for check in checks.get("forms", ()) if "warning" in check]
 
 
 def _figures(figures: Mapping[str, Any]) -> str:

@@ -8,10 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from gaitphase.core.channels import SIDES
 from gaitphase.core.clock import Timing
 from gaitphase.core.files import write_text
 from gaitphase.detectors.base import Detector, Output
 from gaitphase.detectors.gate import Gate
+from gaitphase.export.c import uno
 from gaitphase.export.c.compiler import call, compiler, link
 from gaitphase.export.c.sketch import write_sketch
 from gaitphase.export.c.source import Module, modules, write_sources
@@ -37,10 +39,20 @@ def export_c(model: Model, folder: Path, replay: Replay) -> list[Check]:
 
         checks = own(model.detector) if model.detector else []
         if checks and checks[0]["status"] != "not_applicable":
-            write_sketch(parts[0], folder / "arduino")
+            checks[0] |= _sketch(parts[0], folder / "arduino", replay)
         extras = [part for part in parts if part.method is not model.detector and not part.is_gate]
         checks += [_verify(part, program, replay) | {"note": EXTRA} for part in extras]
         return checks + (own(model.gate) if model.gate else [])
+
+
+def _sketch(module: Module, folder: Path, replay: Replay) -> Check:
+    """Write it, and say how it would do on an Uno."""
+    if replay.personal:
+        side = next(side for side in SIDES if replay.recording.has(module.channels(side)))
+        write_sketch(module, folder, replay.calibration, side)
+    else:
+        write_sketch(module, folder)
+    return {"uno": uno.demand(module)._asdict()} | ({"warning": text} if (text := uno.warning(module)) else {})
 
 
 def _verify(module: Module, program: "Program | None", replay: Replay) -> Check:

@@ -26,11 +26,11 @@ def low_pass(rate_hz: float) -> LowPass:
     return next((choice for choice in _FILTERS if choice.bandwidth_hz <= rate_hz / 2), _FILTERS[-1])
 
 
-def write_sketch(module: Module, folder: Path) -> None:
-    """A folder that the Arduino IDE opens as it is. Its calibration changes nothing, until the wearer's replaces it."""
-    write_sources([module], Calibration(), folder)
+def write_sketch(module: Module, folder: Path, wearer: Calibration | None = None, side: str = "left") -> None:
+    """A folder that the Arduino IDE opens as it is. Without the ``wearer``'s calibration, it gets a neutral one."""
+    write_sources([module], wearer or Calibration(), folder)
     forces = [name for name in module.raw() if ch.is_force(name)]
-    values = {"P": module.prefix.upper(), "forces": forces, "imu": module.reads_imu}
+    values = {"P": module.prefix.upper(), "forces": forces, "imu": module.reads_imu, "side": side}
     if module.reads_imu:
         write_text(folder / "i2c_bus.h", render("i2c_bus.h"))
     write_text(
