@@ -19,14 +19,17 @@ from gaitphase.gait.path.table import follow_paths
 from gaitphase.gait.strides import stride_table
 from gaitphase.gait.summary import summarise
 from gaitphase.gait.tripping_table import add_tripping_signs, summarise_tripping
-from gaitphase.signals.calibration import Calibration, calibrate
+from gaitphase.gait.walking.aligning import calibrate_on_walking
+from gaitphase.gait.walking.table import check_strides
+from gaitphase.signals.calibration import Calibration
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """What was found in one recording. ``recording`` is the calibrated one, and ``summary`` is ready for JSON.
 
-    ``swings`` has each side's mean level swing, as rows of (forward, up) in metres.
+    ``swings`` has each side's mean level swing, as rows of (forward, up) in metres. ``rejected`` marks each side's
+    samples in and around strides that are none, such as pedal strokes: the phases in ``detections`` are void there.
     """
 
     recording: Recording
@@ -37,6 +40,7 @@ class Analysis:
     summary: dict[str, Any]
     footprints: pd.DataFrame
     swings: Mapping[str, np.ndarray]
+    rejected: Mapping[str, np.ndarray]
 
 
 def analyse(
@@ -67,15 +71,19 @@ def analyse(
         calibration = Calibration()
     elif calibration is None:
         gated = walking is not None and walking.any()
-        calibration = calibrate(recording.replace(valid=recording.valid & walking) if gated else recording)
+        calibration = calibrate_on_walking(recording.replace(valid=recording.valid & walking) if gated else recording)
     body = _applied(calibration, recording)
     detections = {side: detector.detect(body, side) for side in sides}
 
-    strides = stride_table(detections, walking=walking, synchronised=recording.synchronised)
-    paths = follow_paths(strides, recording, body, detections, height_m)
+    suited = detector.suited_to(recording.channels)
+    checks = {side: check_strides(recording, detections[side], suited.channels(side)) for side in sides}
+    verdicts, rejected = ({side: check[part] for side, check in checks.items()} for part in range(2))
+
+    strides = stride_table(detections, walking=walking, synchronised=recording.synchronised, verdicts=verdicts)
+    paths = follow_paths(strides, recording, body, detections, height_m, rejected)
     strides = add_tripping_signs(paths.strides, recording, body, calibration, detections, paths.rates)
     footprints = paths.footprints
-    events = pd.concat([_events(detection, walking) for detection in detections.values()])
+    events = pd.concat([_events(detections[side], rejected[side], walking) for side in sides])
     events = events.sort_values("time_s", kind="stable", ignore_index=True)
     # A trunk detector finds the sides itself, whatever was stated about the sensor.
     if not recording.side_known and len(sides) < len(ch.SIDES):
@@ -88,7 +96,7 @@ def analyse(
         **add_path_figures(summarise(strides), strides, height_m),
         "tripping": summarise_tripping(strides) if "push_off_dps" in strides else None,
     }
-    return Analysis(body, calibration, detections, events, strides, summary, footprints, paths.swings)
+    return Analysis(body, calibration, detections, events, strides, summary, footprints, paths.swings, rejected)
 
 
 def _applied(calibration: Calibration, recording: Recording) -> Recording:
@@ -100,8 +108,9 @@ def _applied(calibration: Calibration, recording: Recording) -> Recording:
     return recording.replace(calibrated=True)
 
 
-def _events(detection: Detection, walking: np.ndarray | None) -> pd.DataFrame:
+def _events(detection: Detection, rejected: np.ndarray, walking: np.ndarray | None) -> pd.DataFrame:
     at, scheme = changes(detection.phases), detection.scheme
+    at = at[~rejected[at]]
     if walking is not None:
         at = at[walking[at]]
     indices = range(len(scheme))

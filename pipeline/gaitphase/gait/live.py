@@ -55,6 +55,7 @@ class LiveStream:
         calibration: Calibration | None = None,
         *,
         height_m: float | None = None,
+        lead_ms: float = 0,
     ) -> None:
         detector: object = getattr(detector_or_model, "phase_detector", detector_or_model)
         if not isinstance(detector, Detector):

@@ -67,7 +67,7 @@ class LiveStrides:
         return [event for stride in strides for event in self._finished(stride, self._time_s)]
 
     def _finished(self, stride: Any, time_s: float) -> list[Event]:
-        figures = {name: value.item() for name, value in records.figures(stride, self._rate_hz).items()}
+        figures = dict(zip(records.FIGURES, records.figures(stride, self._rate_hz), strict=True))
         warnings = self._flagged.pop(int(stride["contact"]), [])
         events = warnings if figures["kind"] == records.LEVEL else []
         if stride["start"] < 0:

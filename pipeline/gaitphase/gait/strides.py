@@ -10,10 +10,12 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Detection, runs
 from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.gait.cycles import LONGEST_STRIDE_S, cycles
+from gaitphase.gait.walking.check import VERDICTS
 
 GAP, PAUSE, NOT_WALKING = "gap", "pause", "not walking"
 IMPLAUSIBLE, BOUT_EDGE = "implausible timing", "first or last of its bout"
-REASONS = (GAP, PAUSE, NOT_WALKING, IMPLAUSIBLE, BOUT_EDGE)
+NO_STRIDE = VERDICTS[1:]
+REASONS = (GAP, PAUSE, NOT_WALKING, *NO_STRIDE, IMPLAUSIBLE, BOUT_EDGE)
 """Why a stride is left out. The first that applies is given."""
 
 SHORTEST_STRIDE_S = 0.5
@@ -27,13 +29,18 @@ The contact that ends it is then none, and starts no stride."""
 
 
 def stride_table(
-    detections: Mapping[str, Detection], *, walking: np.ndarray | None = None, synchronised: bool = True
+    detections: Mapping[str, Detection],
+    *,
+    walking: np.ndarray | None = None,
+    synchronised: bool = True,
+    verdicts: Mapping[str, np.ndarray] | None = None,
 ) -> pd.DataFrame:
     """One row for every two successive contacts of a foot, in order of time. ``left_out`` is empty if it counts.
 
     ``walking`` is an activity gate's verdict on each sample. Its stretches are the bouts, and each foot loses its first
     and last stride in each (González et al., 2015). Without it, a bout is an unbroken run of strides, and keeps them
     all. Step and double-support times need both feet on one clock, so they are missing unless ``synchronised``.
+    ``verdicts`` has the check's code for each of a side's ``cycles``. A stride that it rejects is in no bout.
     """
     if not detections:
         detections = {"": Detection(CONTACT, np.empty(0, np.int8), "", 1.0)}
@@ -45,15 +52,18 @@ def stride_table(
     feet = []
     for side, own in detections.items():
         others = [other for name, other in detections.items() if name != side and synchronised]
-        feet.append(_one_foot(side, own, others[0] if others else None))
+        feet.append(_one_foot(side, own, others[0] if others else None, (verdicts or {}).get(side, 0)))
     table = pd.concat(feet).sort_values(["start", "side"], kind="stable", ignore_index=True)
     start, stop = table.pop("start").to_numpy(), table.pop("stop").to_numpy()
 
     reason = table.pop("left_out").to_numpy(object, copy=True)
-    whole = reason == ""
-    stretch = _unbroken(start, stop, whole) if walking is None else _within(start, stop, whole, walking)
-    inside = stretch >= 0
-    reason[whole & ~inside] = NOT_WALKING
+    whole, verdict = reason == "", table.pop("verdict").to_numpy()
+    real = whole & (verdict == 0)
+    stretch = _unbroken(start, stop, real) if walking is None else _within(start, stop, whole, walking)
+    inside = real & (stretch >= 0)
+    reason[whole] = np.array(VERDICTS, object)[verdict[whole]]
+    if walking is not None:
+        reason[whole & (stretch < 0)] = NOT_WALKING
     table["bout"] = np.where(inside, np.searchsorted(np.unique(stretch[inside]), stretch) + 1, 0)
     reason[inside & (table.pop("unfelt").to_numpy(bool) | _implausible(table, inside))] = IMPLAUSIBLE
     if walking is not None:
@@ -71,12 +81,13 @@ def ending_at(strides: pd.DataFrame, side: str, contacts: ArrayLike, rate_hz: fl
     return rows, at[rows]
 
 
-def _one_foot(side: str, own: Detection, other: Detection | None) -> pd.DataFrame:
+def _one_foot(side: str, own: Detection, other: Detection | None, verdicts: np.ndarray | int) -> pd.DataFrame:
     contacts = own.initial_contacts
     start, stop = contacts[:-1], contacts[1:]
     found = cycles(own)
-    toe_off = np.full(len(start), np.nan)
-    toe_off[np.searchsorted(start, found[:, 0])] = found[:, 1]
+    toe_off, verdict = np.full(len(start), np.nan), np.zeros(len(start), np.int8)
+    at = np.searchsorted(start, found[:, 0])
+    toe_off[at], verdict[at] = found[:, 1], verdicts
     reason = np.select([np.isnan(toe_off), stop - start > LONGEST_STRIDE_S * own.rate_hz], [GAP, PAUSE], "")
     step, double = (np.full(len(start), np.nan),) * 2 if other is None else _with_other_foot(own, other, contacts)
     # What lies between two contacts with a gap or pause between them is no stride, and has no times.
@@ -94,6 +105,7 @@ def _one_foot(side: str, own: Detection, other: Detection | None) -> pd.DataFram
             "cadence_spm": 120 / stride_s,
             **{f"{name}_pct": 100 * samples * tick_s / stride_s for name, samples in parts.items()},
             "left_out": reason,
+            "verdict": verdict,
             "unfelt": _after_long_swing(own)[:-1],
             "start": start,
             "stop": stop,

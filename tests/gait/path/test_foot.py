@@ -10,7 +10,7 @@ from gaitphase.core.phases import CONTACT
 from gaitphase.datasets import simulated
 from gaitphase.datasets.simulator.people import GAITS, scaled
 from gaitphase.gait.path.follower import Follower
-from gaitphase.gait.path.records import kinds
+from gaitphase.gait.path.records import kind
 from gaitphase.gait.tripping import FLAGS
 from gaitphase.signals.resample import resample
 from true_paths import TOUR, WALK, changed, compared, only
@@ -28,7 +28,7 @@ def test_the_true_path_is_found_on_the_level_in_turns_and_on_stairs(gait):
     assert strides["turn_deg"].to_numpy() == pytest.approx(strides["true_turn"], abs=3)
     assert strides["speed_mps"].to_numpy() == pytest.approx(strides["stride_length_m"] / strides["stride_s"])
     assert set(strides["kind"]) == {"level", "turn", "stairs_up", "stairs_down"}
-    assert np.mean(strides["kind"] == kinds(strides["true_length"], strides["true_rise"], strides["true_turn"])) > 0.95
+    assert np.mean(strides["kind"] == np.vectorize(kind)(strides["true_length"], strides["true_rise"], strides["true_turn"])) > 0.95
 
 
 def test_kinds():
@@ -40,7 +40,7 @@ def test_kinds():
         (0.6, -0.3, 60.0): "stairs_down",
         (1.2, np.nan, 5.0): "",
     }
-    assert kinds(*np.transpose(list(cases))).tolist() == list(cases.values())
+    assert [kind(*case) for case in cases] == list(cases.values())
 
 
 @pytest.mark.parametrize("name", ["gyro_rules", "shoe_rules", "fuzzy", "hindsight", "trunk"])

@@ -82,7 +82,7 @@ def move_body(plan: Plan, time_s: np.ndarray, rate_hz: float) -> Body:
     body = Body({}, {}, {side: [] for side in SIDES}, [])
     for during, share, posture in _pastimes(plan, time_s, rate_hz):
         middle = (during.start + during.stop) // 2
-        origin, facing = sum(heel.position[:, [middle]] for heel in heels.values()) / 2, heading[middle]
+        origin, facing = np.mean([heel.position[:, [middle]] for heel in heels.values()], axis=0), heading[middle]
         _blend(back, during, share, posture.pelvis, origin, facing)
         for side, limb in posture.limbs.items():
             heel = limb.ankle.shifted(-ANKLE_ALONG * person.foot_m, 0.0, -ANKLE_HEIGHT_M)

@@ -1,5 +1,8 @@
 """What the compiled code keeps and gives, and its meaning. Times are samples, from the first that was pushed."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from gaitphase.core.activities import STAIRS_DOWN, STAIRS_UP
@@ -36,28 +39,21 @@ ACC, GYR, CLIPPED, FILLED, TURNING, COLUMNS = 0, 3, 6, 7, 8, 9
 
 RING_S = 10.0
 
+FIGURES = ("stride_length_m", "speed_mps", "rise_m", "max_lift_m", "turn_deg", "kind", "rise_error_m")
+"""The columns that users see."""
 
-def kinds(
-    length_m: np.ndarray, rise_m: np.ndarray, turn_deg: np.ndarray, error_m: np.ndarray | float = 0.0
-) -> np.ndarray:
+
+def kind(length_m: float, rise_m: float, turn_deg: float, error_m: float = 0.0) -> str:
     """Empty where the figures do not tell."""
-    stairs = np.abs(rise_m) >= np.maximum(np.maximum(STAIR_M, STAIR_SLOPE * length_m), 3 * error_m)
-    cases = [stairs & (rise_m > 0), stairs, np.abs(turn_deg) >= TURN_DEG, np.isfinite(rise_m)]
-    return np.select(cases, [STAIRS_UP, STAIRS_DOWN, TURN, LEVEL], "")
+    if abs(rise_m) >= max(STAIR_M, STAIR_SLOPE * length_m, 3 * error_m):
+        return STAIRS_UP if rise_m > 0 else STAIRS_DOWN
+    return TURN if abs(turn_deg) >= TURN_DEG else LEVEL if math.isfinite(rise_m) else ""
 
 
-def figures(strides: np.ndarray, rate_hz: float) -> dict[str, np.ndarray]:
-    """The columns that users see, for an array of ``STRIDE``."""
-    length, rise, lift, turn = (
-        np.where(strides["fault"] == SOUND, strides[name], np.nan) for name in ("length", "rise", "lift", "turn")
-    )
-    error = np.where(np.isnan(rise), np.nan, RISE_ERROR_M * np.degrees(strides["unsteady"]))
-    return {
-        "stride_length_m": length,
-        "speed_mps": length * rate_hz / (strides["contact"] - strides["start"]),
-        "rise_m": rise,
-        "max_lift_m": lift,
-        "turn_deg": turn,
-        "kind": kinds(length, rise, turn, error),
-        "rise_error_m": error,
-    }
+def figures(stride: Any, rate_hz: float) -> tuple[float, float, float, float, float, str, float]:
+    """The ``FIGURES`` of one ``STRIDE``. They are plain numbers, since a live stream has no time for arrays."""
+    start, _, contact, _, length, rise, lift, turn, unsteady, fault, _ = stride.item()
+    if fault != SOUND:
+        length = rise = lift = turn = math.nan
+    error = math.nan if math.isnan(rise) else RISE_ERROR_M * math.degrees(unsteady)
+    return length, length * rate_hz / (contact - start), rise, lift, turn, kind(length, rise, turn, error), error

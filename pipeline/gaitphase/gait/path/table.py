@@ -45,9 +45,14 @@ class Paths:
 
 
 def follow_paths(
-    strides: pd.DataFrame, raw: Recording, body: Recording, detections: Mapping[str, Detection], height_m: float | None
+    strides: pd.DataFrame,
+    raw: Recording,
+    body: Recording,
+    detections: Mapping[str, Detection],
+    height_m: float | None,
+    rejected: Mapping[str, np.ndarray] | None = None,
 ) -> Paths:
-    """``body`` is the calibrated ``raw``, in which alone clipping shows."""
+    """``body`` is the calibrated ``raw``, in which alone clipping shows. A side's ``rejected`` samples leave no footprints."""
     found = np.zeros(len(strides), records.STRIDE)
     found["fault"], found["contact"] = records.GAP, 1
     source, unable = np.full((2, len(strides)), "", object)
@@ -61,13 +66,21 @@ def follow_paths(
         followed, source[own] = follow(raw, body, sensor, detection, height_m), SOURCES[ch.placement_of(sensor)]
         if sensor != "trunk":
             rates[sensor] = followed.gyr
+            if rejected:
+                followed.moves["fault"][rejected[side][followed.moves["middle"].clip(0)]] = records.NO_STEP
             prints.append(_footprints(followed.moves, raw.rate_hz, sensor.endswith("foot")).assign(side=side))
         rows, at = ending_at(strides, side, followed.strides["contact"], raw.rate_hz)
         found[rows] = followed.strides[at]
 
     missing = np.where(unable == "", np.array(records.FAULTS, object)[found["fault"]], unable)
     missing = np.where((unable == "") & strides["stride_s"].isna(), strides["left_out"], missing)
-    table = strides.assign(**records.figures(found, raw.rate_hz), path_from=source, path_missing=missing)
+    figures = np.array([records.figures(stride, raw.rate_hz) for stride in found], object).reshape(
+        -1, len(records.FIGURES)
+    )
+    columns = {
+        name: own.astype(str if name == "kind" else float) for name, own in zip(records.FIGURES, figures.T, strict=True)
+    }
+    table = strides.assign(**columns, path_from=source, path_missing=missing)
     table = table.astype({"kind": "str", "path_from": "str", "path_missing": "str"})
     level = ((table["kind"] == records.LEVEL) & (table["left_out"] == "")).to_numpy()
     sides = {side: level & (table["side"] == side).to_numpy() for side in detections}

@@ -1,0 +1,1 @@
+"""Telling real strides from pedal strokes, taps, swings and shaking, whichever detector found them."""
