@@ -22,6 +22,7 @@ from gaitphase.detectors.fuzzy import Fuzzy
 from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.other_models import Gru, Keras, PcaGnb, Sklearn
+from gaitphase.detectors.step_countdown import StepCountdown
 from gaitphase.export.bundle import FORMS, describe_checks, export_model
 from gaitphase.export.c import form as c_form
 from gaitphase.export.feature_replay import inputs
@@ -116,9 +117,9 @@ def test_a_gru_has_every_form(detector, hidden, tmp_path):
     assert {t["dtype"] for t in tensors if t["shape"].tolist() == [3 * hidden[0], hidden[0]]} == {np.int8}
 
 
-@pytest.mark.parametrize("lacking", ["_force_", "_acc_"])
-def test_countdown_has_every_form_with_its_due_times(lacking, tmp_path):
-    detector = trained(Countdown(labels="pappas", flexible=True), random_gru)
+@pytest.mark.parametrize(("kind", "lacking"), [(Countdown, "_acc_"), (StepCountdown, "_force_")])
+def test_countdown_has_every_form_with_its_due_times(kind, lacking, tmp_path):
+    detector = trained(kind(flexible=True), random_gru)
     detector = detector.suited_to([name for name in walk().channels if lacking not in name])
     assert len(detector.channels("left")) == (3 if lacking == "_acc_" else 6)
     checks = export(detector, tmp_path, FORMS)

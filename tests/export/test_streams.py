@@ -19,6 +19,7 @@ from gaitphase.detectors.lmis import Lmis
 from gaitphase.detectors.mlp import Mlp
 from gaitphase.detectors.other_models import Gru, PcaGnb
 from gaitphase.detectors.shoe_rules import ShoeRules
+from gaitphase.detectors.step_countdown import StepCountdown
 from gaitphase.export.bundle import export_model
 from gaitphase.export.c.compiler import STRICT, call, compiler
 from gaitphase.export.c.form import build
@@ -54,6 +55,7 @@ DETECTORS = {
         Countdown("shank", labels="contact", accelerometer=False, features=WindowFeatures((), (0, 0.01, 0.02), 0.03)),
         random_gru,
     ),
+    "step_countdown": lambda: trained(StepCountdown(), random_gru, hidden=(12,)),
     "pca_gnb": lambda: trained(PcaGnb(), bayes),
     "lmis_forces": lambda: fitted(Lmis(front=FRONT), hidden=(6, 2), activation="tanh"),
     "lmis_300_hz": lambda: fitted(Lmis(rate_hz=300, labels="pappas", force_inputs=("heel",), front=("toe",))),

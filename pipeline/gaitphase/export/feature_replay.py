@@ -32,7 +32,7 @@ def replayed(detector: LearnedDetector, replay: Replay, predict: Predict) -> dic
         probabilities = np.full((len(rows), detector.classes), np.nan, np.float32)
         for start, stop in runs(np.isfinite(rows).all(axis=1)):
             probabilities[start:stop] = detector.probabilities(rows[start:stop], predict)
-        pairs[side] = replay.detected(detector, side), detector.decoder()(probabilities, samples)
+        pairs[side] = replay.detected(detector, side), detector.decoder(side)(probabilities, samples)
     return pairs
 
 

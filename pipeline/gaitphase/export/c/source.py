@@ -19,6 +19,7 @@ from gaitphase.detectors.parts import rollover
 from gaitphase.detectors.parts.countdown_machine import SURE
 from gaitphase.detectors.parts.unloading import LIFT_SHARE, fading
 from gaitphase.detectors.shoe_rules import ShoeRules
+from gaitphase.detectors.step_countdown import StepCountdown
 from gaitphase.export.layout import LIMIT, memory_size, raw_channels
 from gaitphase.export.obstacles import obstacle
 from gaitphase.export.standalone.calibration_to_c import FORCES, SENSORS, header
@@ -119,6 +120,7 @@ def _constants(module: Module) -> dict[str, Any]:
             "memory": memory_size(method.trained_network),
             "floor": mlp.FLOOR,
             "sure": SURE,
+            "of_steps": isinstance(method, StepCountdown),
         }
     shares = {"touch": rollover.TOUCH, "push": rollover.PUSH, "stance_pct": rollover.STANCE_PCT}
     roll = {"roll": shares | rollover.roll_times(rate_hz)}

@@ -3,7 +3,6 @@
 The costs are those of avr-libc's floats at -Os. ``tests/export/test_device.py`` holds them against simavr.
 """
 
-import math
 from typing import NamedTuple
 
 from gaitphase.core import channels as ch
@@ -34,8 +33,8 @@ _ACTIVATIONS = {
 }
 """The others cost a sigmoid."""
 
-_WINDOW_SAMPLE, _WINDOW_END, _CALIBRATION, _CLOCK = 1100, 900, 650, 3500
-_RULES = {"fuzzy": 25_000, "shoe_rules": 3500}
+_WINDOW_SAMPLE, _WINDOW_END, _CALIBRATION, _CLOCK = 1100, 900, 650, 6500
+_RULES = {"fuzzy": 22_000, "shoe_rules": 3500}
 
 
 class Demand(NamedTuple):
@@ -89,16 +88,15 @@ def _floats(network: Classifier) -> int:
 def warning(module: Module) -> str | None:
     """Why an Uno will not do, if it will not."""
     need, period_ms, reasons = demand(module), 1000 / module.rate_hz, []
-    if need.flash_bytes > FLASH_BYTES:
-        reasons.append(f"needs about {need.flash_bytes / 1024:.0f} KB of flash, of {FLASH_BYTES / 1024:g}")
-    if need.ram_bytes > RAM_BYTES:
-        reasons.append(f"needs about {need.ram_bytes / 1024:.1f} KB of RAM, of {RAM_BYTES / 1024:g}")
+    for memory, needed, there in (("flash", need.flash_bytes, FLASH_BYTES), ("RAM", need.ram_bytes, RAM_BYTES)):
+        if needed > there:
+            reasons.append(f"needs about {needed / 1024:.1f} KB of {memory} (there are {there / 1024:g})")
     if need.mean_ms > period_ms:
-        reasons.append(f"would run at about {math.floor(1000 / need.mean_ms)} Hz, not at {module.rate_hz:g} Hz")
+        reasons.append(f"would run at about {1000 // need.mean_ms:.0f} Hz, not at {module.rate_hz:g} Hz")
     elif need.slowest_ms > 2 * period_ms:
         reasons.append(f"would miss samples during steps of about {need.slowest_ms:.0f} ms")
     if isinstance(getattr(module.method, "network", None), Bayes):
         reasons.append("needs the 64-bit double that an AVR lacks")
     if not reasons:
         return None
-    return f"on an Arduino Uno, {module.name} {' and '.join(reasons)}. Take a 32-bit board, or a smaller model."
+    return f"on an Arduino Uno, {module.name} {', and '.join(reasons)}. Take a 32-bit board, or a smaller model."

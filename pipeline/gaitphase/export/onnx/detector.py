@@ -14,9 +14,10 @@ from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.lmis import Lmis, loads_agree, may_follow
 from gaitphase.detectors.mlp import FLOOR, Mlp
+from gaitphase.detectors.step_countdown import StepCountdown
 from gaitphase.export.layout import memory_size, raw_channels
 from gaitphase.export.onnx.classifiers import classify, recur
-from gaitphase.export.onnx.countdown import count_down, network_runs
+from gaitphase.export.onnx.countdown import DUE, HELD, count_down, give_to_foot, network_runs
 from gaitphase.export.onnx.graph import Graph, Value
 from gaitphase.export.onnx.parts import calibrate, finish
 
@@ -26,7 +27,7 @@ FEATURES = "features"
 Decoded = tuple[Value, Value, list[Value]]
 """Scores, the phase, and the decoder's next memory."""
 
-_COUNTERS = {Countdown: 3, Mlp: 1, Lmis: 4}
+_COUNTERS = {Countdown: HELD, Mlp: 1, Lmis: 4}
 """How many numbers each decoder remembers, beside one for each class."""
 
 
@@ -38,7 +39,8 @@ def detector_graph(detector: LearnedDetector) -> bytes:
     size = tail + memory_size(network)
 
     row, usable = calibrate(graph.input("sample", [len(raw_channels(names))]), names)
-    row = row * (graph.input("side", [], np.int64).cast(np.float32) > 0).choose(detector.signs("right"), 1)
+    right = graph.input("side", [], np.int64).cast(np.float32) > 0
+    row = row * right.choose(detector.signs("right"), 1)
     state = graph.input("state", [size])
     phase, newest = state[0] - 1, row[:inputs].reshape(1, inputs)
     before = (phase < 0).choose(newest, state[head:tail].reshape(history, inputs))
@@ -56,12 +58,15 @@ def detector_graph(detector: LearnedDetector) -> bytes:
     else:
         assert isinstance(detector, Lmis)
         scores, phase, memory = _rule_filter(detector, probabilities, phase, state[1:head], row)
+    answer = phase
+    if isinstance(detector, StepCountdown):
+        scores, answer = give_to_foot(detector, right, scores, state[0] - 1, phase, memory)
     state = graph.join([phase + 1, *memory, past, *hidden])
-    finish(usable, scores, len(detector.scheme), "phase", phase, state, size)
+    finish(usable, scores, len(detector.scheme), "phase", answer, state, size)
 
     channels = {side: raw_channels(detector.channels(side)) for side in ch.SIDES}
     about = {"rate_hz": detector.rate_hz, "channels": channels, "names": detector.scheme.phases}
-    about |= {"due_s_at": 1} if isinstance(detector, Countdown) else {}
+    about |= {"due_s_at": 1 + DUE} if isinstance(detector, Countdown) else {}
     return graph.serialised(detector.name, {"gaitphase": json.dumps(about)})
 
 
