@@ -26,9 +26,12 @@ EXAMPLES = {
   gaitphase run -m seed=0,1,2 hydra/launcher=joblib out=sweep""",
     "inspect": "  gaitphase inspect walk.csv",
     "analyze": "  gaitphase analyze walk.csv --sensor left_foot --out result",
-    "stream": "  gaitphase stream --model mine/model --port /dev/ttyACM0",
+    "stream": """\
+  gaitphase stream --model mine/model --port /dev/ttyACM0
+  gaitphase stream --model foot --sensor left_foot --lead 50 --samples < walk.csv""",
     "adapt": "  gaitphase adapt labelled_walk.csv --model mine/model --out personal",
 }
+MODEL_HELP = "a model folder, or a shipped model: foot, shank or trunk. A folder of that name wins"
 
 
 def console() -> None:
@@ -97,17 +100,22 @@ def _parser() -> argparse.ArgumentParser:
     analyze = command("analyze", "events, strides and a report for your recordings", _analyze)
     analyze.add_argument("files", nargs="+", type=Path, metavar="FILE")
     analyze.add_argument("--out", type=Path, required=True, metavar="DIR")
+    analyze.add_argument("--samples", action="store_true", help="also write samples.csv, with the continuous phase")
     stream = command("stream", "live events as JSON lines, from standard input or a serial port", _stream)
     stream.add_argument("--port", metavar="DEVICE", help="a serial port, instead of standard input")
     stream.add_argument("--baud", type=int, default=115200, help="the port's speed (default: %(default)s)")
+    stream.add_argument("--samples", action="store_true", help="also print the continuous phase at every sample")
     adapt = command("adapt", "fit a trained model to one wearer, from a short labelled walk", _adapt)
     adapt.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    adapt.add_argument("--model", type=Path, required=True, metavar="DIR")
+    adapt.add_argument("--model", type=Path, required=True, metavar="DIR|NAME", help=MODEL_HELP)
     adapt.add_argument("--out", type=Path, required=True, metavar="DIR", help="the new model is put in DIR/model")
     for own in (analyze, stream):
         method = own.add_mutually_exclusive_group()
         method.add_argument("--detector", metavar="NAME", help="default: the best for the channels")
-        method.add_argument("--model", type=Path, metavar="DIR", help="a model folder")
+        method.add_argument("--model", type=_as_typed, metavar="DIR|NAME", help=MODEL_HELP)
+        own.add_argument(
+            "--lead", type=float, default=0.0, metavar="MS", help="fire contacts and toe-offs this early, up to 300"
+        )
         own.add_argument("--calibration", type=Path, metavar="FILE.json", help="a saved one, as analyze writes it")
         own.add_argument("--height", type=float, metavar="M", help="the person's, for stride length from the trunk")
     for own in (analyze, stream, adapt):
@@ -117,6 +125,11 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate, if the file does not tell")
         own.add_argument("--layout", type=Path, metavar="FILE.yaml", help="columns, units, scales and axes")
     return parser
+
+
+def _as_typed(model: str) -> str:
+    """A ``Path`` would drop the ``./`` that tells a folder from a shipped model's name."""
+    return model or "."
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -152,7 +165,8 @@ def _reading(arguments: argparse.Namespace) -> dict:
 
 
 def _method(arguments: argparse.Namespace) -> dict:
-    return {key: getattr(arguments, key) for key in ("detector", "model", "calibration", "allow_code", "height")}
+    keys = ("detector", "model", "calibration", "allow_code", "height", "samples")
+    return {key: getattr(arguments, key) for key in keys} | {"lead_ms": arguments.lead}
 
 
 def _inspect(arguments: argparse.Namespace) -> None:

@@ -5,7 +5,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,16 @@ from typing import Any
 import numpy as np
 
 from gaitphase.commands.method import Method
+from gaitphase.core.clock import lead_seconds
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.recording import Recording
 from gaitphase.gait.live import LiveStream
-from gaitphase.gait.live_strides import Event
+from gaitphase.gait.live_strides import Event, new_event
+from gaitphase.gait.samples import DIGITS
 from gaitphase.io.limits import MAX_LINE_CHARACTERS
 from gaitphase.io.lines import LineParser, Row
+
+SAMPLE = "sample"
 
 _BLOCK_BYTES = 2**16
 
@@ -29,17 +33,20 @@ def stream_events(
     reading: Mapping[str, Any],
     *,
     detector: str | None = None,
-    model: Path | None = None,
+    model: str | None = None,
     calibration: Path | None = None,
     allow_code: bool = False,
     height: float | None = None,
+    samples: bool = False,
+    lead_ms: float = 0.0,
 ) -> None:
+    lead_seconds(lead_ms)  # a bad one is refused before any input is waited for
     method = Method.from_options(detector, model, calibration, allow_code, height)
     if method.detector is not None and not method.detector.causal:
         raise GaitPhaseError(
             f"{method.detector.name} looks ahead, so it cannot run live: use it with `gaitphase analyze`"
         )
-    session = _Session(LineParser(**reading), method)
+    session = _Session(LineParser(**reading), method, lead_ms, samples)
     for text in method.cautions + ["The model's activity gate is not used live."] * (method.gate is not None):
         _note(text)
     with closing(_from_input() if port is None else _from_port(port, baud)) as blocks:
@@ -56,10 +63,11 @@ def stream_events(
 class _Session:
     """Starts the stream once the parser knows the channels and the rate."""
 
-    def __init__(self, parser: LineParser, method: Method) -> None:
-        self._parser, self._method = parser, method
+    def __init__(self, parser: LineParser, method: Method, lead_ms: float, each_sample: bool) -> None:
+        self._parser, self._method, self._lead_ms, self._each_sample = parser, method, lead_ms, each_sample
         self._stream: LiveStream | None = None
         self._samples = self._events = self._notes = 0
+        self._time_s: float | None = None
 
     def feed(self, lines: Iterable[bytes]) -> None:
         self._push([row for line in lines for row in self._parser.feed(line)])
@@ -81,15 +89,34 @@ class _Session:
         if rows:
             self._stream = self._stream or self._start()
             self._samples += len(rows)
-            time_s = [math.nan if at is None else at for at, _ in rows]
-            self._write(self._stream.push([values for _, values in rows], time_s))
+            time_s, values = [math.nan if at is None else at for at, _ in rows], [own for _, own in rows]
+            if self._each_sample:
+                steps = zip(values, time_s, strict=True)
+                self._write([event for step in steps for event in self._step(self._stream, *step)])
+            else:
+                self._write(self._stream.push(values, time_s))
+
+    def _step(self, stream: LiveStream, values: Sequence[float], time_s: float) -> list[Event]:
+        """One row's events, and then each foot's clock. A row without a time is a period after the last."""
+        events = stream.push(values, time_s)
+        if not math.isfinite(time_s):
+            time_s = 0.0 if self._time_s is None else self._time_s + 1 / stream.rate_hz
+        self._time_s = time_s
+        for side, timing in stream.timing.items():
+            shown = {name: None if value is None else round(value, DIGITS[name]) for name, value in timing.items()}
+            events.append(new_event(time_s, side, SAMPLE) | shown)
+        return events
 
     def _start(self) -> LiveStream:
         channels, rate_hz = self._parser.channels, self._parser.rate_hz
         assert rate_hz is not None
         detector = self._method.detector_for(Recording(dict.fromkeys(channels, np.empty(0)), rate_hz), live=True)
-        stream = LiveStream(detector, channels, rate_hz, self._method.calibration, height_m=self._method.height_m)
+        stream = LiveStream(
+            detector, channels, rate_hz, self._method.calibration, height_m=self._method.height_m, lead_ms=self._lead_ms
+        )
         _note(f"Running {detector.name} at {rate_hz:.5g} Hz.")
+        if self._lead_ms:
+            _note(f"Contacts and toe-offs fire {self._lead_ms:g} ms before they are expected.")
         for text in stream.notes:
             _note(text)
         if stream.waiting:
@@ -102,7 +129,7 @@ class _Session:
             # A trunk sensor tells both feet apart, whatever was stated about it.
             side = {} if self._parser.side_known or len(self._stream.sides) > 1 else {"side": ""}
             print("\n".join(json.dumps(event | side) for event in events), flush=True)
-            self._events += len(events)
+            self._events += sum(event["event"] != SAMPLE for event in events)
 
 
 def _note(text: str) -> None:
