@@ -104,6 +104,13 @@ def test_int8_does_not_cut_off_features_that_were_never_scaled(tmp_path):
     assert export(replace(detector, network=unscaled), tmp_path, ["litert"])["litert_int8"]["agreement"] > 0.95
 
 
+def test_int8_does_not_cut_off_features_that_were_never_centred(tmp_path):
+    network = (detector := fitted(Mlp(features=FEW))).network
+    weights = (network.weights[0], network.weights[1] - 8 * network.weights[0].sum(axis=0), *network.weights[2:])
+    shifted = replace(network, offset=network.offset - 8 / network.scale, weights=weights)
+    assert export(replace(detector, network=shifted), tmp_path, ["litert"])["litert_int8"]["agreement"] > 0.95
+
+
 @pytest.mark.parametrize(("detector", "hidden"), [(Gru(), (8,)), (Gru(features=FEW), (5, 7))])
 def test_a_gru_has_every_form(detector, hidden, tmp_path):
     from ai_edge_litert.interpreter import Interpreter

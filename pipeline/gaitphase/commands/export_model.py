@@ -53,7 +53,7 @@ def export_stored(
     if loaded.detector:
         say(f"It reads {ch.listed(loaded.detector.channels((loaded.detector.sides(walk) or ch.SIDES)[0]))}.")
     if wearer:
-        say(f"The calibration is that of {walk.name}: it holds for the same sensors, worn in the same way.")
+        say(f"The calibration is from {files[0]}: it holds for the same sensors, worn in the same way.")
     else:
         say("The checks and the example calibration are from a simulated walk. Give a recording to get the wearer's.")
     say(f"Wrote {folder}")

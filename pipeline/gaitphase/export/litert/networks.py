@@ -35,7 +35,10 @@ def in_int8(network: Network | Recurrent, rows: np.ndarray) -> bytes:
     """
     tf, rows = tensorflow(), rows[np.isfinite(rows).all(axis=1)]
     if not network.offset.any() and (network.scale == 1).all():
-        network = _standardised(network, rows)
+        spread = rows.std(axis=0, dtype=float)
+        network = _centred(network, rows, np.where(spread > 0, spread, 1))
+    elif np.abs((rows.mean(axis=0) - network.offset) * network.scale).max() > CLIP / 2:  # as gravity can be
+        network = _centred(network, rows, np.ones(network.inputs))
     recurrent = isinstance(network, Recurrent)
     states = _states(network, rows) if isinstance(network, Recurrent) else []
 
@@ -54,15 +57,14 @@ def in_int8(network: Network | Recurrent, rows: np.ndarray) -> bytes:
     return debugger.get_nondebug_quantized_model()
 
 
-def _standardised(network: Network | Recurrent, rows: np.ndarray) -> Network | Recurrent:
-    """The same function as a network without scaling, but with first-layer inputs that one int8 range suits."""
-    mean, spread = rows.mean(axis=0, dtype=float), rows.std(axis=0, dtype=float)
-    spread = np.where(spread > 0, spread, 1)
+def _centred(network: Network | Recurrent, rows: np.ndarray, spread: np.ndarray) -> Network | Recurrent:
+    """The same function, with first-layer inputs that one int8 range suits: around 0, and divided by ``spread``."""
+    mean = rows.mean(axis=0, dtype=float)
     weights = [np.array(array, float) for array in network.weights]
     bias = weights[2][0] if isinstance(network, Recurrent) else weights[1]
-    bias += mean @ weights[0]
+    bias += ((mean - network.offset) * network.scale) @ weights[0]
     weights[0] *= spread[:, None]
-    return replace(network, offset=mean, scale=1 / spread, weights=tuple(weights))
+    return replace(network, offset=mean, scale=network.scale / spread, weights=tuple(weights))
 
 
 def _states(network: Recurrent, rows: np.ndarray) -> list[np.ndarray]:
