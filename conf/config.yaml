@@ -23,14 +23,15 @@ also: {}  # more data to train on: +dataset@also.agora=agora
 test: {}  # data to score on, instead of held-out folds: +dataset@test.moticon=moticon
 
 prepare:
-  rate_hz: null  # null keeps the recordings' common rate, or takes 100 Hz if they differ
+  rate_hz: ${oc.select:model.detector.rate_hz,null}  # null keeps the recordings' common rate, or takes 100 Hz if they differ
   scheme: null  # contact, pappas, perry or lmis: relabels from force sensors, or merges the phases that are there
   calibration: walking  # or poses
-  labels_from: null  # hindsight, gyro_rules or a model folder: labels from the feet's IMUs, or else the shanks'
+  labels_from: null  # hindsight, gyro_rules, foot, shank or a model folder: labels from the feet's IMUs, or else the shanks'
   allow_code: false  # whether that model folder may import its maker's code
   check_labels: true  # repair or leave out the labels that contradict the leg's IMU
 
 detector: {}  # filled from conf/detector
+shipped: [foot, shank, trunk]  # the package's models that stand on the leaderboard
 study: {}  # further evaluations, which experiments add
 
 export:

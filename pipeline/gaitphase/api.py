@@ -8,12 +8,13 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import Detection
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.catalogue import rule_detector, runnable
+from gaitphase.detectors.catalogue import rule_detector
 from gaitphase.evaluation.coverage import shares
 from gaitphase.evaluation.metrics import pooled
 from gaitphase.evaluation.scoring import compare
 from gaitphase.gait.analysis import Analysis, analyse
 from gaitphase.models.model import Model
+from gaitphase.models.shipped import best_detectors
 from gaitphase.signals.calibration import Calibration
 
 
@@ -31,11 +32,12 @@ def analyze(
 ) -> Analysis:
     """A recording's ``events``, ``strides``, ``footprints`` and ``summary``.
 
-    The default method is the best detector for its channels. Stride lengths from the trunk need the person's height.
+    The default method is the best shipped model or rules for its channels. Stride lengths from the trunk need the
+    person's height.
     """
     if isinstance(method, Model):
         method = method.phase_detector
-    if (method := method or next(iter(runnable(recording)), None)) is None:
+    if (method := method or next(iter(best_detectors(recording)), None)) is None:
         raise GaitPhaseError(f"{recording.name}: no detector works from {', '.join(recording.channels)}")
     return analyse(recording, method, calibration=calibration, height_m=height_m)
 

@@ -29,9 +29,13 @@ EXAMPLES = {
     "stream": """\
   gaitphase stream --model mine/model --port /dev/ttyACM0
   gaitphase stream --model foot --sensor left_foot --lead 50 --samples < walk.csv""",
+    "export": """\
+  gaitphase export --model foot --out device
+  gaitphase export dataset=voisard out=result""",
     "adapt": "  gaitphase adapt labelled_walk.csv --model mine/model --out personal",
 }
 MODEL_HELP = "a model folder, or a shipped model: foot, shank or trunk. A folder of that name wins"
+ALLOW_CODE_HELP = "let the model import its maker's own code"
 
 
 def console() -> None:
@@ -91,6 +95,13 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("--params", type=Path, metavar="FILE", help="a whole configuration, instead of conf/")
         if name == "run":
             own.add_argument("-m", "--multirun", action="store_true", help="sweep over comma-separated values")
+        if name == "export":
+            stored = own.add_argument_group("without a run: gaitphase export --model DIR|NAME --out DIR [FILE...]")
+            stored.add_argument("--model", type=_as_typed, metavar="DIR|NAME", help=MODEL_HELP)
+            stored.add_argument("--out", type=Path, metavar="DIR", help="its forms are put in DIR/model")
+            stored.add_argument("--allow-code", action="store_true", help=ALLOW_CODE_HELP)
+            _add_reading(stored)
+            own.set_defaults(handler=_export)
         if name == "config":
             own.add_argument("--write", type=Path, metavar="FILE", help="check it and write it here, for DVC")
 
@@ -107,7 +118,7 @@ def _parser() -> argparse.ArgumentParser:
     stream.add_argument("--samples", action="store_true", help="also print the continuous phase at every sample")
     adapt = command("adapt", "fit a trained model to one wearer, from a short labelled walk", _adapt)
     adapt.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    adapt.add_argument("--model", type=Path, required=True, metavar="DIR|NAME", help=MODEL_HELP)
+    adapt.add_argument("--model", type=_as_typed, required=True, metavar="DIR|NAME", help=MODEL_HELP)
     adapt.add_argument("--out", type=Path, required=True, metavar="DIR", help="the new model is put in DIR/model")
     for own in (analyze, stream):
         method = own.add_mutually_exclusive_group()
@@ -119,12 +130,16 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("--calibration", type=Path, metavar="FILE.json", help="a saved one, as analyze writes it")
         own.add_argument("--height", type=float, metavar="M", help="the person's, for stride length from the trunk")
     for own in (analyze, stream, adapt):
-        own.add_argument("--allow-code", action="store_true", help="let the model import its maker's own code")
+        own.add_argument("--allow-code", action="store_true", help=ALLOW_CODE_HELP)
     for own in (inspect, analyze, stream, adapt):
-        own.add_argument("--sensor", help="where a single sensor was worn: left_foot, right_shank, trunk, pocket, ...")
-        own.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate, if the file does not tell")
-        own.add_argument("--layout", type=Path, metavar="FILE.yaml", help="columns, units, scales and axes")
+        _add_reading(own)
     return parser
+
+
+def _add_reading(own: argparse._ActionsContainer) -> None:
+    own.add_argument("--sensor", help="where a single sensor was worn: left_foot, right_shank, trunk, pocket, ...")
+    own.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate, if the file does not tell")
+    own.add_argument("--layout", type=Path, metavar="FILE.yaml", help="columns, units, scales and axes")
 
 
 def _as_typed(model: str) -> str:
@@ -158,6 +173,21 @@ def _run(arguments: argparse.Namespace) -> None:
         return run_stages(own, [arguments.command])
     plain = not arguments.params and not arguments.config_dir
     return run_stages(own, command=shlex.join(["gaitphase", "run", *arguments.overrides]) if plain else None)
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    if arguments.model is None:
+        if arguments.out or arguments.allow_code or any(value is not None for value in _reading(arguments).values()):
+            raise GaitPhaseError("these options go with --model. To export a run, give its folder as out=DIR")
+        return _run(arguments)
+    files = [Path(word) for word in arguments.overrides]
+    if arguments.params or arguments.config_dir or any("=" in str(file) and not file.exists() for file in files):
+        raise GaitPhaseError("--model exports a finished model, and takes --out and a recording, but no configuration")
+    if arguments.out is None:
+        raise GaitPhaseError("--model needs --out DIR")
+    from gaitphase.commands.export_model import export_stored
+
+    return export_stored(arguments.model, arguments.out, files, _reading(arguments), arguments.allow_code)
 
 
 def _reading(arguments: argparse.Namespace) -> dict:

@@ -13,6 +13,8 @@ from gaitphase.datasets import ensink, gaitpdb, moticon, oxford
 from gaitphase.detectors.catalogue import build_detector, parameters
 from gaitphase.evaluation.matching import match_events
 from gaitphase.gait.cycles import cycles
+from gaitphase.models.folder import SHIPPED
+from gaitphase.models.shipped import shipped_model
 from gaitphase.runs.config import compose_config, config_folder, locate
 from gaitphase.runs.settings import read_settings
 from gaitphase.signals.calibration import calibrated
@@ -44,6 +46,8 @@ WALK = [("standing", 2), ("walking", 12), ("standing", 2)]
 def detector_named(name):
     if name in RULES:
         return read_settings(compose_config([f"detector={name}"])).detectors[name]
+    if name in SHIPPED:
+        return shipped_model(name).detector
     learner = read_settings(compose_config(*locate([f"model={name}", *BRIEF[name]]))).learners[name]
     walks = [calibrated(simulate(WALK, person=person)) for person in range(1, 6)]
     rows = phase_examples(learner.detector, walks, learner.augmentation, 40_000, seed=0)

@@ -14,7 +14,6 @@ from gaitphase.commands.method import Method
 from gaitphase.core.clock import lead_seconds
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.files import atomic, write_csv, write_json, write_text
-from gaitphase.detectors.catalogue import runnable
 from gaitphase.gait.samples import SAMPLE_COLUMNS, fired_events, sample_tables
 from gaitphase.gait.summary import counted
 from gaitphase.io.meaning.grouping import group_walks, tables_in, walk_name
@@ -195,8 +194,7 @@ def _analyze_walk(files: Sequence[Path], folder: Path, options: _Options) -> dic
     recording, calibration = read_recording(files, **options.reading), options.calibration
     try:
         found = examine(recording, options.method)
-        name, candidates = found.summary["detector"], filter(None, [options.method.detector, *runnable(recording)])
-        causal = next((detector.causal for detector in candidates if detector.name == name), True)
+        name, causal = found.summary["detector"], all(own.causal for own in found.analysis.detections.values())
         if options.lead_ms and not causal:
             raise _no_lead(name)
     except GaitPhaseError as error:

@@ -20,26 +20,25 @@ from gaitphase.core.own_code import TARGET, name_of
 from gaitphase.core.phases import LMIS
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.catalogue import rule_detector
+from gaitphase.detectors.catalogue import WITHOUT_TRAINING, rule_detector
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.benchmark import why_skipped
 from gaitphase.evaluation.splits import Folds
-from gaitphase.models.folder import load_model
+from gaitphase.models.folder import load_model, shipped_name
 from gaitphase.models.model import Model
-from gaitphase.models.traces import learned_from
+from gaitphase.models.shipped import shipped_model
+from gaitphase.models.traces import seen_subjects
 from gaitphase.runs.config import compose_config, locate
 from gaitphase.runs.folders import FOLDERS, RunFolder
 from gaitphase.runs.prepared import Prepared, read_prepared
 from gaitphase.runs.settings import Settings, Source, read_settings
 from gaitphase.runs.trained import Trained
-from gaitphase.runs.trial import Trial
 from gaitphase.signals.labels import can_label, label_from_force
-from gaitphase.signals.resample import resample
-from gaitphase.stages.benchmark import evaluate
+from gaitphase.stages.benchmark import evaluate, with_shipped
 from gaitphase.stages.features import fitted_to
 from gaitphase.stages.prepare import prepare
 
-ALONE = ("model@baseline=none", "gate=none", "detector=[]", "tracking.enabled=false")
+ALONE = ("model@baseline=none", "gate=none", "detector=[]", "shipped=[]", "tracking.enabled=false")
 """What a run leaves out here, unless the overrides bring it back."""
 
 Method = Model | Detector | str
@@ -79,18 +78,19 @@ def train(recordings: Iterable[Recording], model: Any = "mlp", overrides: Sequen
 def benchmark(
     recordings: Iterable[Recording], methods: Sequence[Method] | Mapping[str, Method], overrides: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """The leaderboard of trained models, detectors, and rule detectors by name. A mapping names the rows.
+    """The leaderboard of trained models, detectors, and rules or shipped models by name. A mapping names the rows.
 
     A model that learned from any of these people has ``split`` "seen", their number in ``seen_subjects``, and a note.
     """
     named = dict(methods) if isinstance(methods, Mapping) else _named(methods)
+    named = {name: _loaded(method) for name, method in named.items()}
     if not named:
         raise GaitPhaseError("there is no method to benchmark")
     entries = {name: _detector(method) for name, method in named.items()}
     with _given(recordings, ["model=none"], overrides) as (settings, run):
         prepared, walks = replace(_prepared(settings, run), training=0), settings.sources[0].load()
     untrained = Trained(Folds("other_data", 0, []), {}, {}, None, {}, {})
-    board = evaluate(Trial(prepared, untrained, entries | settings.detectors, settings.seed), {}).leaderboard
+    board = evaluate(with_shipped(prepared, untrained, entries | settings.detectors, settings), {}).leaderboard
     rows = [row | _history(named.get(row["detector"]), row, walks) for row in board.to_dict("records")]
     for row in (row for row in rows if row["split"] == "seen"):
         warnings.warn(f"{row['detector']}: {row['note']}", stacklevel=2)
@@ -177,8 +177,14 @@ def _named(methods: Sequence[Method]) -> dict[str, Method]:
     return named
 
 
+def _loaded(method: Method) -> Method:
+    """``trunk`` names the rules, and ``trunk_model`` the shipped model."""
+    name = shipped_name(method) if isinstance(method, str) and method not in WITHOUT_TRAINING else None
+    return shipped_model(name) if name else method
+
+
 def _detector(method: Method) -> Detector:
-    if isinstance(method, str):
+    if isinstance(method := _loaded(method), str):
         return rule_detector(method)
     if not isinstance(method, Model | Detector):
         raise GaitPhaseError(f"a {type(method).__name__} cannot be benchmarked: give it to gaitphase.train first")
@@ -187,13 +193,15 @@ def _detector(method: Method) -> Detector:
 
 def _history(method: Method | None, row: Mapping[str, Any], walks: Sequence[Recording]) -> dict[str, Any]:
     """What a row has to say of the data that its model learned from."""
-    if method is None or not isinstance(detector := _detector(method), LearnedDetector):
+    if method is None or not isinstance(_detector(method), LearnedDetector):
         return {"seen_subjects": 0}
     about, notes = method.about if isinstance(method, Model) else {}, [row["note"]]
     facts: dict[str, Any] = {"trained_on_model_labels": bool(about.get("training_data", {}).get("labels"))}
-    notes += ["trained on model-labelled data"] * facts["trained_on_model_labels"]
-    traces, rate_hz = about.get("learned_from"), detector.rate_hz
-    if seen := {walk.subject for walk in walks if traces and learned_from(traces, resample(walk, rate_hz))}:
+    notes += ["trained on model-labelled data"] * (
+        facts["trained_on_model_labels"] and not row["trained_on_model_labels"]
+    )
+    traces = about.get("learned_from")
+    if seen := isinstance(method, Model) and seen_subjects(method, walks):
         facts |= {"split": "seen", "seen_subjects": len(seen)}
         notes.append(f"optimistic: it learned from {len(seen)} of these people")
     elif not (traces and traces["subjects"] and all(walk.subject for walk in walks)):

@@ -14,9 +14,12 @@ from gaitphase.core.recording import Recording
 from gaitphase.detectors.catalogue import WITHOUT_TRAINING, detector_class
 from gaitphase.evaluation.audit.recording import audit, without_dead
 from gaitphase.io.reader import read_recording
+from gaitphase.models.folder import SHIPPED
+from gaitphase.models.shipped import best_detectors
 
 FORMAT_VERSION = 1
 LEARNED = ("mlp", "lmis")
+MODELS = tuple(f"{name}_model" for name in SHIPPED)
 LABEL_KEYS = ("scheme", "strides", "shares_pct", "offset_ms", "problems")
 
 
@@ -31,8 +34,8 @@ def inspect_files(files: Sequence[Path], reading: Mapping[str, Any], *, as_json:
 def _describe(recording: Recording) -> dict[str, Any]:
     found = audit(recording)
     alive = without_dead(recording, found.dead)
-    detectors = {name: _detector(name, alive) for name in (*WITHOUT_TRAINING, *LEARNED)}
-    able = any(detectors[name]["can_run"] for name in WITHOUT_TRAINING)
+    detectors = {name: _detector(name, alive) for name in (*MODELS, *WITHOUT_TRAINING, *LEARNED)}
+    able = best_detectors(alive)
     default = Method().detector_for(recording, alive, faulty_force=found.force_mistimes) if able else None
     channels = {
         name: {

@@ -13,7 +13,8 @@ from gaitphase.detectors.catalogue import rule_detector, runnable
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.gait.path.follower import checked_height
-from gaitphase.models.folder import load_model
+from gaitphase.models.folder import load_model, shipped_name
+from gaitphase.models.shipped import best_detectors
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.labels import can_label
 
@@ -32,7 +33,7 @@ class Method:
     def from_options(
         cls,
         detector: str | None,
-        model: Path | None,
+        model: str | Path | None,
         calibration: Path | None,
         allow_code: bool = False,
         height: float | None = None,
@@ -57,11 +58,11 @@ class Method:
         ``faulty_force`` gives way to a gyroscope on the same legs.
         """
         alive = recording if alive is None else alive
-        able = [d for d in runnable(alive) if d.causal or not live]
+        able = [d for d in best_detectors(alive) if d.causal or not live]
         if self.detector is not None and self.detector.sides(recording):
             return self.detector
         if self.detector is not None:
-            others = f" These can run: {', '.join(d.name for d in able)}." if able else ""
+            others = f" These can run: {', '.join(map(option_for, able))}." if able else ""
             lacks = ch.listed(lacking(self.detector, recording))
             raise GaitPhaseError(f"{self.detector.name} needs channels that are not there: {lacks}.{others}")
         # A toe walker's heel sensor reads the same all along, and the forefoot's then give the events.
@@ -71,14 +72,20 @@ class Method:
             raise GaitPhaseError(
                 f"no detector runs {'live ' * live}on {ch.listed(alive.channels)} without training"
                 + (f", and these are dead: {ch.listed(dead)}" if dead else "")
-                + ". The rules need a gyroscope on a foot or shank, or force sensors under heel and forefoot"
-                + ("" if live else ", or an accelerometer on the trunk or in a pocket")
+                + ". It takes three axes of an accelerometer or a gyroscope on a foot, a shank or the trunk, or force "
+                "sensors under heel and forefoot"
+                + ("" if live else ", or an accelerometer in a pocket")
                 + ". If the sensor was worn elsewhere, say so with --sensor; or give a --model trained on such channels"
             )
-        if faulty_force and (gyro := GyroRules()).sides(alive) == able[0].sides(alive):
-            return gyro
-        # One that has lost no sensor comes before a better one that has.
+        if faulty_force and GyroRules().sides(alive) == able[0].sides(alive):
+            return next(d for d in able if not any(map(ch.is_force, d.channels("left"))))
+        # One that has lost no sensor comes before a better one that has. A model can do without half of an IMU.
         return min(able, key=lambda detector: _read_by(detector, alive) != _read_by(detector, recording))
+
+
+def option_for(detector: Detector) -> str:
+    """What follows ``--detector``, or else the whole option."""
+    return f"--model {name}" if detector.causal and (name := shipped_name(detector.name)) else detector.name
 
 
 def lacking(detector: Detector, recording: Recording) -> list[str]:
@@ -88,5 +95,7 @@ def lacking(detector: Detector, recording: Recording) -> list[str]:
     return list(dict.fromkeys(right if len(right) < len(left) else left))
 
 
-def _read_by(detector: Detector, recording: Recording) -> list[tuple[str, ...]]:
-    return [detector.suited_to(recording.channels).channels(side) for side in detector.sides(recording)]
+def _read_by(detector: Detector, recording: Recording) -> set[str]:
+    """The force sensors and the IMUs."""
+    names = (n for side in detector.sides(recording) for n in detector.suited_to(recording.channels).channels(side))
+    return {name if ch.is_force(name) else name.rsplit("_", 2)[0] for name in names}

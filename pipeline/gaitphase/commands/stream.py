@@ -21,6 +21,7 @@ from gaitphase.gait.live_strides import Event, new_event
 from gaitphase.gait.samples import DIGITS
 from gaitphase.io.limits import MAX_LINE_CHARACTERS
 from gaitphase.io.lines import LineParser, Row
+from gaitphase.models.shipped import cautions_on
 
 SAMPLE = "sample"
 
@@ -110,14 +111,15 @@ class _Session:
     def _start(self) -> LiveStream:
         channels, rate_hz = self._parser.channels, self._parser.rate_hz
         assert rate_hz is not None
-        detector = self._method.detector_for(Recording(dict.fromkeys(channels, np.empty(0)), rate_hz), live=True)
+        present = Recording(dict.fromkeys(channels, np.empty(0)), rate_hz)
+        detector = self._method.detector_for(present, live=True)
         stream = LiveStream(
             detector, channels, rate_hz, self._method.calibration, height_m=self._method.height_m, lead_ms=self._lead_ms
         )
         _note(f"Running {detector.name} at {rate_hz:.5g} Hz.")
         if self._lead_ms:
             _note(f"Contacts and toe-offs fire {self._lead_ms:g} ms before they are expected.")
-        for text in stream.notes:
+        for text in (*cautions_on(detector, present), *stream.notes):
             _note(text)
         if stream.waiting:
             lacks = "The saved calibration does not cover every sensor. " * (self._method.calibration is not None)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -54,7 +55,7 @@ class Detector(ABC):
         if side not in ch.SIDES:
             raise GaitPhaseError(f"unknown side {side!r}: choose left or right")
         suited = self.suited_to(recording.channels)
-        return suited._detect(calibrated(recording, suited.channels(side)), side)
+        return replace(suited._detect(calibrated(recording, suited.channels(side)), side), causal=self.causal)
 
     def find(self, samples: np.ndarray, rate_hz: float) -> Any:
         """A phase for each calibrated row of a stretch without gaps: its name, or its index in the scheme."""

@@ -8,6 +8,7 @@ from pkgutil import iter_modules
 from typing import Any
 
 from gaitphase import detectors
+from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.own_code import TARGET, imported
 from gaitphase.core.phases import Scheme, scheme_named
@@ -21,9 +22,9 @@ WITHOUT_TRAINING = ("contact_rules", "gyro_rules", "trunk", "pocket", "shoe_rule
 
 
 def detector_class(name: str) -> type[Detector]:
-    """The detector in the module of this name, or among the other models."""
-    module = name if name in (module.name for module in iter_modules(detectors.__path__)) else "other_models"
-    for member in vars(import_module(f"{detectors.__name__}.{module}")).values():
+    """The detector in the module of this name, or among the other and the shipped models."""
+    own = [name] if name in (module.name for module in iter_modules(detectors.__path__)) else ["other_models", "placed"]
+    for member in (value for module in own for value in vars(import_module(f"{detectors.__name__}.{module}")).values()):
         if (
             isinstance(member, type)
             and issubclass(member, Detector)
@@ -35,6 +36,8 @@ def detector_class(name: str) -> type[Detector]:
 
 
 def rule_detector(name: str, **parameters: Any) -> Detector:
+    if (model := name.removesuffix("_model")) in ch.PLACEMENTS and name not in ("trunk", "thigh", "thigh_model"):
+        raise GaitPhaseError(f"{name} is a shipped model: use --model {model}, or load_model({model!r})")
     if issubclass(kind := detector_class(name), LearnedDetector):
         raise GaitPhaseError(f"{name} has to be trained: run `gaitphase run model={name} out=DIR`, then use DIR/model")
     return kind(**parameters)

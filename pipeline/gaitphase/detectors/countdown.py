@@ -3,13 +3,14 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
 from gaitphase.core import channels as ch
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import runs
+from gaitphase.core.parameters import AUTO
 from gaitphase.core.phases import UNKNOWN
 from gaitphase.detectors.base import Output, Stream
 from gaitphase.detectors.classifiers.base import Predict
@@ -49,7 +50,7 @@ class Countdown(LearnedDetector):
     name = "countdown"
     recurrent = True
     features: WindowFeatures = field(default_factory=_two_samples)
-    accelerometer: bool = True
+    accelerometer: Annotated[bool, AUTO] = True
     flexible: bool = False
     confidence: float = 0.5
     hold_s: float = 0.15
@@ -57,7 +58,9 @@ class Countdown(LearnedDetector):
     def __post_init__(self) -> None:
         own = self.features
         if own.windows_s or own.beyond_statistics or own.lags(self.rate_hz).tolist() != list(range(self.hop)):
-            raise GaitPhaseError(f"{self.name} takes no features but the samples of one hop, at {self.rate_hz:g} Hz")
+            raise GaitPhaseError(
+                f"{self.name} takes no features but the samples of one hop, and at {self.rate_hz:g} Hz these are others"
+            )
         if self.force_inputs or not (self.accelerometer or self.gyroscope):
             raise GaitPhaseError(f"{self.name} reads an accelerometer, a gyroscope or both, and no force sensor")
 

@@ -66,6 +66,11 @@ class LearnedDetector(CausalDetector):
         return len(self.state_phases)
 
     @property
+    def hop(self) -> int:
+        """A recurrent network runs once in this many samples."""
+        return 1
+
+    @property
     def trained_network(self) -> Classifier:
         if self.network is None:
             raise GaitPhaseError(f"{self.name} is not trained: train it with `gaitphase run`, and use the model folder")

@@ -40,7 +40,7 @@ class StepCountdown(Countdown):
     name = "step_countdown"
     placement: str = "trunk"
     labels: str = CONTACT.name
-    side_memory_s: Positive = 1.5
+    side_memory_s: Positive = 0.3
 
     def __post_init__(self) -> None:
         super().__post_init__()

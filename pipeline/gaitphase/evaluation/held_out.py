@@ -87,7 +87,7 @@ class _AcrossFolds(Detector):
                 predict(own.rows.compute(inputs))[rows] if own.recurrent else predict(own.rows.compute(inputs, rows))
             )
             probabilities[rows] = found
-        output = detector.decoder()(probabilities, samples)
+        output = detector.decoder(side)(probabilities, samples)
         phases = np.append(np.int8(UNKNOWN), output.phases)[ready]
         due_s = None if output.due_s is None else np.append(np.float32(np.nan), output.due_s)[ready]
         return Detection(self.scheme, phases, side, recording.rate_hz, due_s=due_s)

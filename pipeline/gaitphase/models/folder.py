@@ -26,6 +26,7 @@ FORMAT_VERSION = 2
 
 MANIFEST = "manifest.json"
 WEIGHTS = "weights.npz"
+SHIPPED, SHIPPED_FOLDER = ("foot", "shank", "trunk"), Path(__file__).with_name("trained")
 SETTINGS = ("format_version", "rate_hz", "detector", "gate")
 """The manifest's entries that decide what the model does. The others describe it."""
 
@@ -90,15 +91,31 @@ def _described(detector: Detector) -> dict[str, Any]:
     return {"name": detector.name, "causal": detector.causal, "parameters": parameters(detector), **target}
 
 
-def load_model(folder: str | Path, *, allow_code: bool = False) -> Model:
-    """Open a model folder. It holds no pickle, and its settings and arrays must match their checksums.
+def model_folder(name_or_folder: str | Path) -> Path:
+    """A shipped model goes by ``foot`` and by ``foot_model``. A folder of that name wins."""
+    name, folder = shipped_name(str(name_or_folder)), Path(name_or_folder)
+    return SHIPPED_FOLDER / name if name and not folder.is_dir() else folder
 
-    One that names its maker's own feature, detector or estimator is refused, unless ``allow_code`` lets it be imported.
+
+def shipped_name(name: str) -> str | None:
+    """``foot`` for ``foot`` or for its detector, ``foot_model``."""
+    return own if (own := name.removesuffix("_model")) in SHIPPED else None
+
+
+def load_model(folder: str | Path, *, allow_code: bool = False) -> Model:
+    """Open a model folder, or the shipped ``foot``, ``shank`` or ``trunk``.
+
+    A folder holds no pickle, and its settings and arrays must match their checksums. One that names its
+    maker's own feature, detector or estimator is refused, unless ``allow_code`` lets it be imported.
     The other forms in the folder are for other programs, and may be edited or deleted.
     """
-    folder = Path(folder)
+    folder = model_folder(folder)
     if not (folder / MANIFEST).is_file():
         inner = f"; did you mean {folder / 'model'}?" if (folder / "model" / MANIFEST).is_file() else ""
+        if str(folder) in SHIPPED and folder.is_dir():
+            inner += f"{' ' if inner else '. '}The shipped model also goes by {folder}_model"
+        elif not folder.exists():
+            inner = f"; the shipped models are {', '.join(SHIPPED)}"
         raise GaitPhaseError(f"{folder}: is not a model folder, as it has no {MANIFEST}{inner}")
     try:
         manifest = read_json(folder / MANIFEST)

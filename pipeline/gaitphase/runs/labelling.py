@@ -14,7 +14,7 @@ from gaitphase.core.phases import UNKNOWN, convert, scheme_named
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import rule_detector
-from gaitphase.models.folder import load_model
+from gaitphase.models.folder import load_model, shipped_name
 from gaitphase.runs.console import count
 from gaitphase.signals.labels import can_label, label_from_force
 
@@ -33,8 +33,8 @@ class Labeller:
         """A folder of that name wins."""
         folder = Path(name_or_folder).expanduser()
         try:
-            if folder.is_dir() or not name_or_folder.isidentifier():
-                model = load_model(folder, allow_code=allow_code)
+            if folder.is_dir() or not name_or_folder.isidentifier() or shipped_name(name_or_folder):
+                model = load_model(name_or_folder if shipped_name(name_or_folder) else folder, allow_code=allow_code)
                 found = cls(model.phase_detector, bool(model.about["training_data"].get("simulated")))
             else:
                 found = cls(rule_detector(name_or_folder))
@@ -45,7 +45,7 @@ class Labeller:
         if _leg_sensor(found.detector, "left") is None:
             raise GaitPhaseError(
                 f"prepare.labels_from: {found.detector.name} reads no IMU on a foot or shank. "
-                "Choose hindsight, gyro_rules, or a model that does"
+                "Choose hindsight, gyro_rules, foot, shank, or a model that does"
             )
         return found
 

@@ -9,6 +9,7 @@ from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.own_code import TARGET
 from gaitphase.core.parameters import AUTO, Count
 from gaitphase.core.phases import scheme_named
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.detectors.other_models import Gru, Keras, PcaGnb, Sklearn
 from gaitphase.features.windowed import WindowFeatures
@@ -25,6 +26,7 @@ from gaitphase.training.trainers.own_sklearn import SklearnTrainer
 
 TRAINERS: dict[type, tuple[type[Trainer], str]] = {
     Gru: (GruTrainer, ""),
+    Countdown: (GruTrainer, ""),
     PcaGnb: (BayesTrainer, ""),
     Keras: (KerasTrainer, "build"),
     Sklearn: (SklearnTrainer, "estimator"),

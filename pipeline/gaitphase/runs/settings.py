@@ -95,6 +95,7 @@ class Settings:
     studies: dict[str, Callable[..., Any]]
     export: Export
     tracking: Tracking
+    shipped: list[str]
 
 
 _TOP_LEVEL = (
@@ -105,7 +106,7 @@ _TOP_LEVEL = (
 
 def read_settings(config: Config, own_model: Any = None) -> Settings:
     """``own_model`` is a build function or an estimator, in the place of the one that the configuration would name."""
-    known("", {"search": {}} | config, (*_TOP_LEVEL, "search"), required=True)
+    known("", {"search": {}, "shipped": []} | config, (*_TOP_LEVEL, "search", "shipped"), required=True)
     learners: dict[str, Learner] = {}
     roles = [("model", "features", build("search", config.get("search", {}), Strategy), own_model)]
     for model, features, strategy, own in (*roles, ("baseline", "baseline_features", Strategy(), None)):
@@ -133,6 +134,7 @@ def read_settings(config: Config, own_model: Any = None) -> Settings:
         studies={k: bind(f"study.{k}", v, later=1) for k, v in section("study", config["study"]).items()},
         export=build("export", config["export"], Export),
         tracking=build("tracking", config["tracking"], Tracking),
+        shipped=typed("shipped", config.get("shipped", []), list[Literal["foot", "shank", "trunk"]]),
     )
     if taken := {*learners, *(f"{name}_unfiltered" for name in learners)} & set(settings.detectors):
         raise GaitPhaseError(f"detector.{min(taken)}: has the name of a model that is trained; choose another")

@@ -48,6 +48,9 @@ class Trial:
         """The calibrated recordings that figures are about."""
         return {i: self.prepared.recordings[i] for i in self.prepared.scored}
 
+    def is_trained_here(self, name: str) -> bool:
+        return isinstance(detector := self.entries[name], LearnedDetector) and detector.name in self.trained.detectors
+
     def detect(self, name: str, position: int, side: str) -> Detection:
         """What a detector finds in a recording, without having learned from the samples that it looks at."""
         return self.unseen_detector(name, position).detect(self.prepared.recordings[position], side)
@@ -55,8 +58,9 @@ class Trial:
     def unseen_detector(self, name: str, position: int) -> Detector:
         """The detector for this recording or an altered copy. Each sample meets a model that did not learn it."""
         detector = self.entries[name]
-        if not isinstance(detector, LearnedDetector) or self.prepared.has_test_set:
+        if not self.is_trained_here(name) or self.prepared.has_test_set:
             return detector
+        assert isinstance(detector, LearnedDetector)
         result = self.trained.searches[detector.name]
         each = [as_chosen(detector, result.winner(fold), model) for fold, model in enumerate(result.held_out)]
         return held_out_detector(each, self.trained.folds.of[position])

@@ -29,6 +29,8 @@ def find_rotation(placement: str, acc: np.ndarray | None, gyr: np.ndarray | None
     """
     acc, gyr = _excerpt(acc, gyr, rate_hz)
     swings = gyr is not None and placement != "trunk" and _length(smooth(gyr, rate_hz, 0.02)).max() > MOVING_DPS
+    if acc is None and gyr is not None and placement == "trunk":
+        return _from_trunk_rotation(gyr, rate_hz)
     if gyr is None or not swings:
         return np.eye(3) if acc is None else _from_acceleration(placement, acc, rate_hz)
     return _from_swing(placement, acc, gyr, rate_hz)
@@ -156,6 +158,29 @@ def _from_acceleration(placement: str, acc: np.ndarray, rate_hz: float) -> np.nd
         # A foot tilts so far that gravity spoils its speed.
         forward *= np.sign(braking if placement == "foot" else surge + 0.3 * braking)
     return frame(up, np.cross(up, forward))
+
+
+def _from_trunk_rotation(gyr: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The trunk nods with each step, but rolls and twists with each stride. It twists and turns more than it rolls.
+
+    Nothing tells up from down, since a gyroscope that is upside down reads as one on a mirrored walker.
+    """
+    from scipy.linalg import eigh
+
+    slow = smooth(gyr, rate_hz, 0.05)
+    walking = _active(_length(slow), rate_hz)
+    swaying = slow - smooth(gyr, rate_hz, 0.4)
+    longest = min(round(2.5 * rate_hz), len(gyr) // 2)
+    if longest < rate_hz or _length(swaying[walking]).mean() < 1:
+        return np.eye(3)
+    power = (np.abs(np.fft.rfft(swaying, 2 * len(gyr), axis=0)) ** 2).sum(axis=1)
+    shortest = round(0.8 * rate_hz)
+    step = (shortest + int(np.argmax(np.fft.irfft(power)[shortest:longest]))) // 2
+    alike, unlike = ((swaying[step:] + sign * swaying[:-step])[walking[step:]] for sign in (1, -1))
+    left = _unit(eigh(alike.T @ alike, unlike.T @ unlike + 0.1 * np.trace(unlike.T @ unlike) * np.eye(3))[1][:, -1])
+    left = left * (1 if _skew(smooth(gyr, rate_hz, 0.02)[walking] @ left) >= 0 else -1)
+    up = _principal(_across(slow[walking], left))
+    return frame(up * np.sign(up[np.argmax(np.abs(up))]), left)
 
 
 def _pendulum(acc: np.ndarray, up: np.ndarray, walking: np.ndarray, rate_hz: float) -> np.ndarray:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from gaitphase.core.files import write_csv, write_json
 from gaitphase.detectors.base import Detector
-from gaitphase.detectors.learned import LearnedDetector
+from gaitphase.detectors.learned import RATES_HZ, LearnedDetector
+from gaitphase.detectors.placed import FootModel, TrunkModel
 from gaitphase.evaluation.audit.recording import find_problems
 from gaitphase.evaluation.benchmark import Detections, Scores, describe_channels, score_all, why_skipped
 from gaitphase.evaluation.coverage import SHARES, coverage, shares, with_shares
@@ -22,11 +23,13 @@ from gaitphase.evaluation.references import circularity, describe_references, re
 from gaitphase.evaluation.results import Results
 from gaitphase.evaluation.scoring import LAST_STRIDE
 from gaitphase.evaluation.splits import CAVEATS
+from gaitphase.models.shipped import shipped_model
+from gaitphase.models.traces import seen_subjects
 from gaitphase.runs.console import progress, say
 from gaitphase.runs.folders import FORMAT_VERSION, RunFolder
-from gaitphase.runs.prepared import read_prepared
+from gaitphase.runs.prepared import Prepared, read_prepared
 from gaitphase.runs.settings import Settings
-from gaitphase.runs.trained import read_trained
+from gaitphase.runs.trained import Trained, read_trained
 from gaitphase.runs.trial import Trial
 from gaitphase.training.examples import gate_examples
 
@@ -39,12 +42,30 @@ LABELS = ("reference_marks", "model_labelled", "labelled_by")
 
 def benchmark(settings: Settings, run: RunFolder) -> None:
     prepared = read_prepared(run)
-    trial = Trial.of(prepared, read_trained(run, prepared), settings.detectors, settings.seed)
-    results = evaluate(trial, settings.studies)
+    results = evaluate(
+        with_shipped(prepared, read_trained(run, prepared), settings.detectors, settings), settings.studies
+    )
     with run.writing("benchmark", settings.config, reads=("prepare", "train")) as folder:
         results.save(folder)
     write_csv(run.root / "leaderboard.csv", results.leaderboard)
     write_json(run.root / "metrics.json", _metrics(results))
+
+
+def with_shipped(prepared: Prepared, trained: Trained, detectors: Mapping[str, Detector], settings: Settings) -> Trial:
+    """The shipped models stand beside the others, except on data that they were trained on."""
+    scored, entries, skipped = [prepared.raw[i] for i in prepared.scored], dict(detectors), dict(trained.skipped)
+    for model in map(shipped_model, settings.shipped):
+        if (name := model.phase_detector.name) in (*detectors, *trained.detectors):
+            continue
+        if any(recording.simulated for recording in scored):
+            skipped[name] = "was trained on the simulator"
+        elif not (why := why_skipped(model.phase_detector, scored)) and seen_subjects(model, scored):
+            skipped[name] = "was trained on this data"
+        elif not why and not RATES_HZ[0] <= prepared.rate_hz <= RATES_HZ[1]:
+            skipped[name] = f"takes {RATES_HZ[0]:g} to {RATES_HZ[1]:g} Hz"
+        else:
+            entries[name] = model.phase_detector
+    return Trial.of(prepared, replace(trained, skipped=skipped), entries, settings.seed)
 
 
 def evaluate(trial: Trial, studies: Mapping[str, Callable[[Trial], dict[str, pd.DataFrame]]]) -> Results:
@@ -58,8 +79,8 @@ def evaluate(trial: Trial, studies: Mapping[str, Callable[[Trial], dict[str, pd.
         for done, name in enumerate(running, 1):
             feet = [(i, side) for i in prepared.scored for side in trial.entries[name].sides(prepared.recordings[i])]
             trial.detect(name, *feet[0])  # compiled code is loaded on first use
-            start, causal = time.perf_counter(), trial.entries[name].causal
-            detections[name] = {foot: replace(trial.detect(name, *foot), scores=None, causal=causal) for foot in feet}
+            start = time.perf_counter()
+            detections[name] = {foot: replace(trial.detect(name, *foot), scores=None) for foot in feet}
             timing_us[name] = 1e6 * (time.perf_counter() - start) / max(1, sum(len(prepared.raw[i]) for i, _ in feet))
             advance(done, len(running))
     with progress("scoring") as advance:
@@ -133,9 +154,10 @@ def _facts(trial: Trial, name: str, scores: Scores, about: dict[str, Any]) -> di
     scored = [trial.prepared.raw[i] for i in trial.prepared.scored]
     detector = trial.entries[name].suited_to(trial.prepared.example.channels)
     labels = {key: about[key] for key in LABELS} | circularity(detector, scored)
-    labels["trained_on_model_labels"] = isinstance(detector, LearnedDetector) and bool(about["training_labelled_by"])
+    here, shipped = trial.is_trained_here(name), isinstance(detector, FootModel | TrunkModel)
+    labels["trained_on_model_labels"] = bool(about["training_labelled_by"]) if here else shipped
     notes = reference_notes(labels, scored)
-    if isinstance(detector, LearnedDetector) and trial.trained.folds.kind == "shuffled":
+    if here and trial.trained.folds.kind == "shuffled":
         notes += [] if trial.prepared.has_test_set else ["optimistic: shuffled samples"]
     if len(scores.tallies):
         sums = scores.tallies.groupby("subject")[["compared", "labelled"]].sum()
@@ -145,6 +167,7 @@ def _facts(trial: Trial, name: str, scores: Scores, about: dict[str, Any]) -> di
             )
     size_bytes, multiply_adds = _size(detector)
     return {
+        **({"split": "other_data"} if shipped and not here else {}),
         "status": "scored" if about["reference_marks"] else "unscored",
         "inputs": describe_channels(detector.channels("left")),
         "causal": detector.causal,
@@ -160,7 +183,7 @@ def _size(detector: Detector) -> tuple[int, int | None]:
     """Bytes of weights or constants, and the network's multiplications for one sample."""
     if isinstance(detector, LearnedDetector):
         network = detector.trained_network
-        return network.size_bytes, network.multiply_adds
+        return network.size_bytes, network.multiply_adds and network.multiply_adds // detector.hop
     return 4 * sum(isinstance(value, int | float) for value in vars(detector).values()), 0
 
 

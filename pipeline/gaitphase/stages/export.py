@@ -1,11 +1,13 @@
 """Export: write the model folder, and prove that each form behaves as the benchmarked detector did."""
 
+from pathlib import Path
 from typing import Any
 
 from gaitphase.detectors.base import Detector
 from gaitphase.evaluation.references import labelled_by, reference_caveats
 from gaitphase.evaluation.results import Results, read_results
 from gaitphase.export.bundle import describe_checks, export_model
+from gaitphase.models.folder import load_model
 from gaitphase.models.model import Model
 from gaitphase.models.traces import traces
 from gaitphase.runs.console import say
@@ -29,6 +31,10 @@ def export(settings: Settings, run: RunFolder) -> None:
     about = {"training_data": _training_data(prepared, run, results), "scores": _scores(results, name)}
     if trained.detectors:
         about["learned_from"] = traces(prepared.raw[: prepared.training])
+        if start := run.config_as_run(settings.config)["model"].get("train", {}).get("start"):
+            earlier = load_model(start).about.get("learned_from", {})
+            about["learned_from"] = {k: sorted({*v, *earlier.get(k, ())}) for k, v in about["learned_from"].items()}
+            about["training_data"]["started_from"] = Path(start).name
     model = Model(detector, prepared.rate_hz, trained.gate, about)
     parts = [part for part in (name, "the activity gate" if trained.gate else None) if part]
     say(f"  {' and '.join(parts) or 'no method fits this data'}")

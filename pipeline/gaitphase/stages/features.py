@@ -12,6 +12,7 @@ from gaitphase.core.own_code import name_of
 from gaitphase.core.phases import common_scheme
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.catalogue import is_shipped, parameters
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.gate import Gate
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.benchmark import why_skipped
@@ -71,6 +72,8 @@ def fitted_to(learner: Learner, recordings: Sequence[Recording], training: Seque
         for placement in (placements if "placement" in learner.automatic else [detector.placement])
         for gyroscope in ((True, False) if "gyroscope" in learner.automatic else [detector.gyroscope])
     ]
+    if isinstance(detector, Countdown) and "accelerometer" in learner.automatic:
+        choices += [replace(choice, accelerometer=False) for choice in choices if choice.gyroscope]  # type: ignore[call-arg]
     return next((choice for choice in choices if not why_skipped(choice, recordings)), detector)
 
 

@@ -14,10 +14,12 @@ from gaitphase.core.files import read_arrays, read_json, write_json
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.learned import LearnedDetector
 from gaitphase.evaluation.splits import Folds, assign_folds
+from gaitphase.models.folder import load_model
+from gaitphase.models.traces import seen_subjects
 from gaitphase.runs.console import progress, say
 from gaitphase.runs.folders import RunFolder
 from gaitphase.runs.learners import Learner
-from gaitphase.runs.prepared import read_prepared
+from gaitphase.runs.prepared import Prepared, read_prepared
 from gaitphase.runs.settings import Settings
 from gaitphase.runs.trained import planned_detector, save_search
 from gaitphase.training.curves import Epoch
@@ -28,8 +30,10 @@ from gaitphase.training.searches.scorers import Scorer, accuracy_scorer, as_chos
 from gaitphase.training.searches.search import SearchResult, search
 from gaitphase.training.searches.strategies import Strategy
 from gaitphase.training.space import FEATURE_KEYS, Grid, Point
+from gaitphase.training.starting import starting_network
 from gaitphase.training.trainers.base import Trainer
 from gaitphase.training.trainers.bayes import BayesTrainer
+from gaitphase.training.trainers.gru import GruTrainer
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,23 @@ def _columns(detector: LearnedDetector, grid: Grid) -> dict[Point, list[int]]:
     return {choice: list(map(computed.index, own)) for choice, own in names.items()}
 
 
+def _started(learner: Learner, detector: LearnedDetector, prepared: Prepared) -> Learner:
+    """With the network of the model that ``train.start`` names. That model must not know the people who are scored."""
+    if not isinstance(trainer := learner.trainer, GruTrainer) or not trainer.start:
+        return learner
+    try:
+        start = load_model(trainer.start)
+        scored = [prepared.raw[i] for i in prepared.scored if not prepared.raw[i].simulated]
+        if seen := seen_subjects(start, scored):
+            raise GaitPhaseError(
+                f"{trainer.start} has learned from {min(seen)}, so no figure would be from an unseen person. "
+                "Score on other people, with +dataset@test.NAME=NAME"
+            )
+        return replace(learner, trainer=replace(trainer, initial=starting_network(start.phase_detector, detector)))
+    except GaitPhaseError as error:
+        raise GaitPhaseError(f"train.start: {error}") from error
+
+
 def train(settings: Settings, run: RunFolder, watch: Callable[[str, Sequence[Epoch]], None] | None = None) -> None:
     prepared, inputs = read_prepared(run), run.read("features")
     training, planned = prepared.recordings[: prepared.training], read_json(inputs / "index.json")
@@ -111,7 +132,8 @@ def train(settings: Settings, run: RunFolder, watch: Callable[[str, Sequence[Epo
     for name, learner in settings.learners.items():
         if name in planned["detectors"]:
             examples = Examples(**read_arrays(inputs / f"{name}.npz"))
-            searches[name] = searcher.phases(learner, planned_detector(planned, name), examples, training, folds)
+            detector = planned_detector(planned, name)
+            searches[name] = searcher.phases(_started(learner, detector, prepared), detector, examples, training, folds)
     gate_splits, kept = {}, None
     if planned["gate"] and (classifiers := settings.gate.classifiers):
         examples = Examples(**read_arrays(inputs / "gate.npz"))

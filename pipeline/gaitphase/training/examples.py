@@ -75,9 +75,12 @@ def phase_examples(
                 rows = np.flatnonzero(usable & (rng.random(len(usable)) < keep))
                 features, classes, origin = detector.rows.compute(samples, rows), classes[rows], origin[rows]
             elif real or rng.random() < keep_copy:
-                features = detector.rows.compute(np.vstack([samples, np.full(samples.shape[1], np.nan)]))
-                classes = np.append(np.where(usable, classes, UNKNOWN), UNKNOWN).astype(np.int8)
-                origin = np.append(origin, origin[-1])
+                gaps = ~np.isfinite(samples).all(axis=1)
+                rows = np.flatnonzero((np.arange(len(samples)) % detector.hop == 0) | gaps)
+                features = detector.rows.compute(samples, rows)
+                features = np.vstack([features, np.full_like(features[:1], np.nan)])
+                classes = np.append(np.where(usable, classes, UNKNOWN)[rows], UNKNOWN).astype(np.int8)
+                origin = np.append(origin[rows], origin[-1])
             else:
                 continue
             source, flags = np.full(len(classes), i, np.int32), np.full(len(classes), real)

@@ -1,31 +1,37 @@
 """One row through a GRU and its softmax, in loops that the compiler vectorises.
 
-``numbers`` holds the offsets, the scales, and each product's kernel with its bias as one more row. Every kernel is padded
-with zeros to whole blocks of rows and columns. ``widths`` has the inputs, each layer's units and the classes.
+``numbers`` holds the offsets, the scales, and each product's kernel with its bias as one more row. A kernel is cut into
+blocks of columns, and the last is padded with zeros. ``widths`` has the inputs, each layer's units and the classes.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numba import uint64
-from numba.extending import register_jitable
+from llvmlite import ir
+from numba import types, uint64
+from numba.core import cgutils
+from numba.extending import intrinsic, register_jitable
 
-ROWS, COLUMNS = 4, 8
+LANES, BLOCK = 8, 48
 
 _part = register_jitable(error_model="numpy", fastmath={"contract"})
 
 
 def pack(offset: np.ndarray, scale: np.ndarray, products: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    parts = [np.pad(own, (0, -len(own) % COLUMNS)) for own in (offset, scale)]
+    parts = [np.pad(own, (0, -len(own) % LANES)) for own in (offset, scale)]
     for kernel, bias in products:
-        padded = np.vstack([np.pad(kernel, ((0, -len(kernel) % ROWS), (0, 0))), bias])
-        parts.append(np.pad(padded, ((0, 0), (0, -len(bias) % COLUMNS))).ravel())
-    return np.concatenate(parts).astype(np.float32)
+        padded = np.pad(np.vstack([kernel, bias]), ((0, 0), (0, -len(bias) % BLOCK)))
+        parts += [block.ravel() for block in np.hsplit(padded, padded.shape[1] // BLOCK)]
+    room = np.zeros(sum(map(len, parts)) + LANES, np.float32)
+    aligned = room[-room.ctypes.data // 4 % LANES :][: len(room) - LANES]  # no vector then lies in two cache lines
+    aligned[:] = np.concatenate(parts)
+    return aligned
 
 
 def workspace(widths: np.ndarray) -> np.ndarray:
     """Room for ``advance``. The row of features goes into its first line, and the probabilities come in its second."""
-    return np.zeros((3, 3 * int(widths.max()) + COLUMNS), np.float32)
+    return np.zeros((3, 3 * int(widths.max()) + BLOCK), np.float32)
 
 
 @_part
@@ -39,26 +45,53 @@ def _exp(x: np.float32) -> np.float32:
     return series * np.int32((np.int32(twos) + np.int32(127)) << np.int32(23)).view(np.float32)
 
 
+@intrinsic
+def _block(typing: Any, numbers: Any, at: Any, inputs: Any, count: Any, to: Any) -> Any:
+    """One block's sums over the first ``count`` values of ``inputs``, written from its value ``to`` on.
+
+    They are a few vectors, which stay in registers. As plain loops, each product would load and store its sum.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        weights, values = (context.make_array(signature.args[i])(context, builder, arguments[i]).data for i in (0, 2))
+        (_, first, _, rows, target), vector = arguments, ir.VectorType(ir.FloatType(), LANES)
+        index, row_length, lanes = ir.IntType(32), rows.type(BLOCK), range(0, BLOCK, LANES)
+
+        def place(array: Any, start: Any, lane: int) -> Any:
+            return builder.bitcast(builder.gep(array, [builder.add(start, rows.type(lane))]), vector.as_pointer())
+
+        def row(i: Any) -> list[Any]:
+            start = builder.add(first, builder.mul(i, row_length))
+            return [builder.load(place(weights, start, lane), align=4) for lane in lanes]
+
+        sums = [cgutils.alloca_once_value(builder, bias) for bias in row(rows)]
+        with cgutils.for_range(builder, rows) as loop:
+            value = builder.insert_element(vector(None), builder.load(builder.gep(values, [loop.index])), index(0))
+            value = builder.shuffle_vector(value, value, ir.VectorType(index, LANES)(None))
+            for total, weight in zip(sums, row(loop.index), strict=True):
+                product = builder.fmul(value, weight, flags=["contract"])
+                builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
+        for total, lane in zip(sums, lanes, strict=True):
+            builder.store(builder.load(total), place(values, target, lane), align=4)
+        return context.get_dummy_value()
+
+    return types.void(numbers, types.intp, inputs, types.intp, types.intp), generate
+
+
 @_part
 def _affine(work: np.ndarray, to: int, count: int, units: int, numbers: np.ndarray, at: int) -> int:
     """From the first line of ``work`` to another. Gives the place of the next product in ``numbers``."""
-    rows, n = count + -count % ROWS, uint64(units + -units % COLUMNS)
-    bias = uint64(at) + uint64(rows) * n
-    for j in range(n):
-        work[to, j] = numbers[bias + j]
-    for i in range(0, rows, ROWS):
-        a, b, c, d, k = work[0, i], work[0, i + 1], work[0, i + 2], work[0, i + 3], uint64(at) + uint64(i) * n
-        for j in range(n):
-            first = a * numbers[k + j] + b * numbers[k + n + j]
-            work[to, j] += first + c * numbers[k + n + n + j] + d * numbers[k + n + n + n + j]
-    return at + (rows + 1) * int(n)
+    for first in range(0, units, BLOCK):
+        _block(numbers, at, work, count, to * work.shape[1] + first)
+        at += (count + 1) * BLOCK
+    return at
 
 
 @_part
 def advance(work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np.ndarray) -> None:
     """``state`` has the layers' states end to end."""
     one, two, count = np.float32(1), np.float32(2), widths[0]
-    at, first = count + -count % COLUMNS, uint64(0)
+    at, first = count + -count % LANES, uint64(0)
     for i in range(uint64(count)):
         work[0, i] = (work[0, i] - numbers[i]) * numbers[uint64(at) + i]
     at *= 2
@@ -82,7 +115,7 @@ def advance(work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np
     top, total, classes = work[1, 0], np.float32(0), uint64(widths[-1])
     for k in range(classes):
         top = max(top, work[1, k])
-    for k in range(uint64(widths[-1] + -widths[-1] % COLUMNS)):
+    for k in range(uint64(widths[-1] + -widths[-1] % LANES)):
         work[1, k] = _exp(work[1, k] - top)
     for k in range(classes):
         total += work[1, k]

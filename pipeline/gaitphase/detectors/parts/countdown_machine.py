@@ -87,7 +87,7 @@ def _decide(
 
 
 @part
-def _leftness(rows: np.ndarray, row: int, tables: np.ndarray, own: np.ndarray, in_swing: bool) -> float:
+def _leftness(rows: np.ndarray, row: int, tables: np.ndarray, own: np.ndarray, in_swing: bool) -> np.float32:
     """Among the classes on this side of the event."""
     total = np.float32(0)
     for k in range(uint64(tables.shape[1])):

@@ -1,7 +1,6 @@
 """A GRU, trained on stretches of samples that start anywhere in a walk."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,12 +23,15 @@ CLIP_NORM = 1.0
 class GruTrainer(Schedule):
     """``hidden`` has each layer's units. A batch is ``batch_size`` stretches of ``length`` samples.
 
-    Each stretch starts from a state of zeros, so the network learns to catch on wherever a recording starts.
+    Each stretch starts from a state of zeros, so the network learns to catch on wherever a recording starts. ``start``
+    names a model to go on from. Its network is ``initial``, whose layers and scaling are kept.
     """
 
     recurrent, usually_searched = True, ("hidden",)
     hidden: tuple[Count, ...] = (60,)
     length: Count = 100
+    start: str | None = None
+    initial: Recurrent | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not self.hidden:
@@ -44,23 +46,21 @@ class GruTrainer(Schedule):
         return job.share_of(self.samples_per_epoch)
 
     def fit(self, data: TrainingData, job: Job, probe: Probe) -> Fits:
-        own = self.at(job.first)
-        build = partial(gru_model, data.features.shape[1], own.hidden, data.outputs)
-        return fit_each(own, build, stored, data, job, probe, draw=own.stretches(data), clip_norm=CLIP_NORM)
-
-    def go_on(self, start: Recurrent, data: TrainingData, seed: int) -> Classifier:
-        """Train a network further on all of the data, with its scaling kept."""
+        own, start = self.at(job.first), self.initial
 
         def build() -> Any:
-            model = gru_model(start.inputs, start.hidden, start.outputs)
-            model.set_weights(start.weights)
+            model = gru_model(data.features.shape[1], start.hidden if start else own.hidden, data.outputs)
+            model.set_weights(start.weights if start else model.get_weights())
             return model
 
-        scaled = replace(data, features=(data.features - start.offset) * start.scale)
-        own, job = replace(self, scaling="none"), Job(self, ((Point(),),), ((),), seed)
-        options: dict[str, Any] = {"draw": own.stretches(data), "clip_norm": CLIP_NORM}
-        ((trained,),) = fit_each(own, build, stored, scaled, job, Probe(scaled, None, True, None), **options)
-        return replace(trained, offset=start.offset, scale=start.scale)  # type: ignore[type-var]
+        scaling = (start.offset.astype(np.float32), start.scale.astype(np.float32)) if start else None
+        options: dict[str, Any] = {"draw": own.stretches(data), "clip_norm": CLIP_NORM, "kept_scaling": scaling}
+        return fit_each(own, build, stored, data, job, probe, **options)
+
+    def go_on(self, start: Recurrent, data: TrainingData, seed: int) -> Classifier:
+        """Train a network further on all of the data."""
+        own = replace(self, initial=start)
+        return own.fit(data, Job(own, ((Point(),),), ((),), seed), Probe(data, None, True, None))[0][0]
 
     def stretches(self, data: TrainingData) -> Draw:
         """Rows past the end of a walk do not count, so the next, which may be another person's, has no effect."""

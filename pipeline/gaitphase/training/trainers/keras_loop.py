@@ -106,6 +106,7 @@ def fit_each(
     glance: Callable[[Any, np.ndarray, np.ndarray], Predict] | None = None,
     draw: Draw | None = None,
     clip_norm: float | None = None,
+    kept_scaling: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Fits:
     """One candidate, for each of the job's held-out sets. ``glance`` serves the curves where ``store`` is slow."""
 
@@ -121,7 +122,7 @@ def fit_each(
         loop = Loop(build(), schedule, data.outputs, clip_norm)
         for held_out in job.held_out:
             rows, rng = data.rows_without(held_out), job.rng(held_out)
-            scaling = fit_scaling(data.features, rows, schedule.scaling)
+            scaling = kept_scaling or fit_scaling(data.features, rows, schedule.scaling)
             weights = class_weights(data.classes[rows], data.outputs, schedule.class_balance)
             own = (tensors, classes, *map(tf.constant, scaling))
             loop.restart()

@@ -1,0 +1,1 @@
+defaults: [foot, _self_]

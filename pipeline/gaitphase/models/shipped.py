@@ -1,0 +1,61 @@
+"""The models in the package, and the detectors to take when nobody has chosen."""
+
+from functools import cache
+
+from gaitphase.core import channels as ch
+from gaitphase.core.recording import Recording
+from gaitphase.detectors.base import Detector
+from gaitphase.detectors.catalogue import runnable
+from gaitphase.detectors.gyro_rules import GyroRules
+from gaitphase.detectors.learned import RATES_HZ
+from gaitphase.detectors.step_countdown import StepCountdown
+from gaitphase.models.folder import SHIPPED, SHIPPED_FOLDER, load_model, shipped_name
+from gaitphase.models.model import Model
+
+LEAST_RATE_HZ = 45.0
+"""The models have not learned from slower sensors. Below this, rules come first where there are any."""
+
+
+@cache
+def shipped_model(name: str) -> Model:
+    """Whatever is in the current folder."""
+    return load_model(SHIPPED_FOLDER / name)
+
+
+def best_detectors(recording: Recording) -> list[Detector]:
+    """All that need no training and find their channels here, the best first.
+
+    Force comes first, then a leg's gyroscope, the foot's before the shank's, then whatever else gives the most feet. A
+    model comes before the rules for its sensor.
+    """
+    rules = runnable(recording)
+    if not RATES_HZ[0] <= recording.rate_hz <= RATES_HZ[1]:
+        return rules
+    models = [own for name in SHIPPED if (own := shipped_model(name).phase_detector).sides(recording)]
+    if recording.rate_hz < LEAST_RATE_HZ:
+        return rules + models
+
+    def rank(detector: Detector) -> tuple[int, int]:
+        reads = detector.suited_to(recording.channels).channels("left")
+        if detector.name == "contact_rules":
+            return 0, 0
+        if detector in models or isinstance(detector, GyroRules):
+            for order, placement in enumerate(("foot", "shank")):
+                if f"left_{placement}_gyr_y" in reads:
+                    return 1, order
+        return (2, -len(detector.sides(recording))) if detector in models else (3, 0)
+
+    return sorted(models + rules, key=rank)
+
+
+def cautions_on(detector: Detector, recording: Recording) -> list[str]:
+    """What a user should know of a shipped model on these channels."""
+    own, texts = detector.suited_to(recording.channels), []
+    if isinstance(own, StepCountdown) and not own.accelerometer:
+        texts.append(
+            f"From {ch.listed(own.channels('left'))} alone, steps are often missed or mistimed, and left and right may "
+            "be exchanged. Record the accelerometer too."
+        )
+    if own.causal and shipped_name(own.name) and recording.rate_hz < LEAST_RATE_HZ:
+        texts.append(f"{own.name} is made for 50 Hz or more, and may miss steps at {recording.rate_hz:.3g} Hz.")
+    return texts
