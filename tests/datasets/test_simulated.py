@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from gaitphase.core import channels as ch
-from gaitphase.core.activities import FOOT_LIFTED, PAPER_ACTIVITIES
+from gaitphase.core.activities import FOOT_LIFTED, PAPER_ACTIVITIES, PASTIMES
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.events import changes, runs
 from gaitphase.core.phases import LMIS
@@ -268,3 +268,25 @@ def test_the_config_holds_the_defaults():
 def test_bad_arguments_are_named(function, options, message):
     with pytest.raises(GaitPhaseError, match=message):
         function(**options)
+
+
+@pytest.mark.parametrize("activity", PASTIMES)
+def test_pastimes_join_a_route_smoothly_and_are_not_scored(activity):
+    recording = simulate([("walking", 4), (activity, 12), ("walking", 6)], person=2)
+    during, labels = recording.during(activity), recording.reference["left"]
+    assert during.sum() > 1000 and not labels.scored[during].any() and not during[labels.initial_contacts].any()
+    assert np.abs(recording.matrix([n for n in ch.CHANNELS if "_acc_" in n])).max() < 100
+    assert activity not in simulate(WALK).activity_names
+    trials = [simulate([(activity, 10)], trial=trial).matrix(ch.imu("right_foot")) for trial in (0, 0, 1)]
+    assert np.array_equal(*trials[:2]) and not np.allclose(*trials[1:], atol=3)
+
+
+@pytest.mark.parametrize("person", range(4))
+def test_a_cyclist_turns_the_cranks_with_bent_knees_and_stays_in_place(person):
+    _, body, _ = movement([("cycling", 40)], person)
+    middle = slice(MODEL_HZ, -MODEL_HZ)
+    left, right = (body.poses[f"{side}_foot"].position[:, middle] for side in ch.SIDES)
+    assert np.median(np.linalg.norm((left - right)[::2], axis=0)) == pytest.approx(0.335, abs=0.04)
+    assert np.ptp(left[0]) < 0.6
+    knee_deg = np.degrees(body.poses["left_shank"].angles[1] - body.poses["left_thigh"].angles[1])[middle]
+    assert 10 < knee_deg.min() < 70 and 90 < knee_deg.max() < 135

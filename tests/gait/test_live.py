@@ -132,6 +132,7 @@ def test_trip_warnings(gait):
         (lambda: LiveStream(mlp(), NAMES, 10), "20 to 1100 Hz"),
         (lambda: LiveStream(mlp(), NAMES, float("nan")), "rate must be"),
         (lambda: LiveStream(mlp(), NAMES, 100, {}), "from_dict"),
+        (lambda: LiveStream(mlp(), NAMES, 100, lead_ms=-1), "lead must be"),
         (lambda: stream().push([1.0, 2.0]), "rows of 22 channels"),
         (lambda: stream().push(["x"] * 22), "must be numbers"),
         (lambda: stream().push(SAMPLES, 0.0), "a time for each"),
@@ -141,3 +142,22 @@ def test_trip_warnings(gait):
 def test_mistakes_get_a_clear_error(mistake, words):
     with pytest.raises(GaitPhaseError, match=words):
         mistake()
+
+
+@pytest.mark.parametrize("lead_ms", [0, 50])
+def test_a_lead_moves_contacts_and_toe_offs_as_the_clock_says_and_nothing_else(lead_ms):
+    rules = detector("gyro_rules")
+    live, events, values = LiveStream(rules, NAMES, 100, calibrate(WALK), lead_ms=lead_ms), [], []
+    assert live.timing["right"] == {"cycle_pct": None, "to_contact_s": None, "to_toe_off_s": None}
+    for row in SAMPLES:
+        events += live.push(row)
+        values.append(list(live.timing["left"].values()))
+    whole = rules.detect(WALK, "left").timing(lead_ms)
+    assert contacts(events) == pytest.approx(whole.initial_contacts / 100)
+    np.testing.assert_allclose(np.array(values, float), whole.values)
+    plain = stream().push(SAMPLES)
+    assert np.median(contacts(plain) - contacts(events)[: len(contacts(plain))]) == pytest.approx(
+        lead_ms / 1000, abs=0.021
+    )
+    others = [[e for e in own if e["event"] not in ("initial_contact", "toe_off")] for own in (events, plain)]
+    assert others[0] == others[1]

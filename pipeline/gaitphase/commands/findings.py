@@ -19,9 +19,11 @@ from gaitphase.gait.cycles import LONGEST_STRIDE_S
 from gaitphase.gait.mounting import uncovered
 from gaitphase.gait.path.records import FAULTS, NO_FLAT
 from gaitphase.gait.path.records import IMPLAUSIBLE as UNFIT
-from gaitphase.gait.strides import IMPLAUSIBLE, NOT_WALKING, PAUSE
+from gaitphase.gait.strides import IMPLAUSIBLE, NO_STRIDE, NOT_WALKING, PAUSE
 from gaitphase.gait.summary import activity_shares
-from gaitphase.signals.calibration import Calibration, calibrate
+from gaitphase.gait.walking.aligning import calibrate_on_walking
+from gaitphase.models.shipped import cautions_on
+from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.force import shows_steps
 
 LEAST_STANCE_PCT = 50.0
@@ -45,7 +47,7 @@ def examine(recording: Recording, method: Method) -> Findings:
     checked = audit(recording)
     alive = without_dead(recording, checked.dead)
     detector = method.detector_for(recording, alive, faulty_force=checked.force_mistimes)
-    warnings = method.cautions
+    warnings = method.cautions + cautions_on(detector, alive)
     calibration = None if method.calibration is None else _completed(method.calibration, alive, warnings)
     activity = _classify(alive, method, calibration, warnings)
     names = tuple(method.gate.activities) if method.gate and activity is not None else ()
@@ -81,7 +83,12 @@ def _doubts(analysis: Analysis, others: list[str]) -> Iterator[str]:
     instead = f", or try --detector with one of: {', '.join(others)}." if others else "."
     idle = [side for side in analysis.detections if not summary["strides_by_side"][side]]
     unsound = summary["left_out"][PAUSE] + summary["left_out"][IMPLAUSIBLE]
-    if unsound > max(summary["strides"], 4):
+    if (false := sum(summary["left_out"][reason] for reason in NO_STRIDE)) > summary["strides"]:
+        yield (
+            f"{false:,} movements that looked like strides have no stance or go nowhere, as in cycling, tapping or "
+            "swinging a leg, and are left out. If this was walking, check where the sensor was worn (--sensor)."
+        )
+    elif unsound > max(summary["strides"], 4):
         yield (
             f"Most strides are left out, as irregular or longer than {LONGEST_STRIDE_S:g} s, so the means may not "
             f"describe this walk. See events.csv and left_out.csv{instead}"
@@ -110,7 +117,7 @@ def _completed(saved: Calibration, recording: Recording, warnings: list[str]) ->
     if not lacks:
         return saved
     warnings.append(f"The saved calibration lacks {', '.join(lacks)}, so these were calibrated from the walking.")
-    found = calibrate(recording)
+    found = calibrate_on_walking(recording)
     return Calibration({**found.rotations, **saved.rotations}, {**found.forces, **saved.forces})
 
 

@@ -9,13 +9,13 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from gaitphase.core import channels as ch
+from gaitphase.core.clock import lead_seconds
 from gaitphase.core.errors import GaitPhaseError
-from gaitphase.core.events import event_name
-from gaitphase.core.phases import UNKNOWN
 from gaitphase.detectors.base import CausalDetector, Detector
 from gaitphase.gait.live_strides import Event, LiveStrides, new_event
 from gaitphase.gait.mounting import MountingSearch, uncovered
 from gaitphase.gait.path.follower import checked_height
+from gaitphase.gait.walking.check import witness
 from gaitphase.io.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from gaitphase.signals.bridging import Bridge
 from gaitphase.signals.calibration import Calibration
@@ -34,7 +34,7 @@ class _HasDetector(Protocol):
     def phase_detector(self) -> Detector: ...
 
 
-_UNTIMED = np.array([np.nan])
+_UNTIMED = np.empty(0)
 
 
 class LiveStream:
@@ -45,6 +45,7 @@ class LiveStream:
     marked ``late``. Memory does not grow, and the events do not depend on how the samples are divided into chunks.
 
     A ``stride`` event gives each stride's length and speed. From the trunk, these need the person's ``height_m``.
+    Contacts and toe-offs fire ``lead_ms`` before they are expected. While somebody cycles or taps, events stop.
     """
 
     def __init__(
@@ -77,7 +78,8 @@ class LiveStream:
             needed = ", ".join(detector.channels("left"))
             raise GaitPhaseError(f"{detector.name} needs {needed}, or the same on the right")
         height_m = checked_height(height_m)
-        self._feet = [_Foot(detector, side, self.channels, self.rate_hz, calibration, height_m) for side in self.sides]
+        shared = (self.channels, self.rate_hz, calibration, height_m, lead_seconds(lead_ms))
+        self._feet = [_Foot(detector, side, *shared) for side in self.sides]
         self._stamps: list[float] | None = []
 
     @property
@@ -94,6 +96,11 @@ class LiveStream:
         return tuple(side for side, foot in zip(self.sides, self._feet, strict=True) if foot.calibration is None)
 
     @property
+    def timing(self) -> dict[str, dict[str, float | None]]:
+        """Each side's ``cycle_pct``, ``to_contact_s`` and ``to_toe_off_s`` at the latest row: None outside walking."""
+        return {side: foot.strides.timing for side, foot in zip(self.sides, self._feet, strict=True)}
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Why there are no ``stride`` events, or that theirs is an estimate."""
         return tuple(dict.fromkeys(foot.strides.note for foot in self._feet if foot.strides.note))
@@ -106,19 +113,23 @@ class LiveStream:
         """
         try:
             rows = np.array(samples, float, ndmin=2, order="C")
-            times = _UNTIMED.repeat(len(rows)) if time_s is None else np.array(time_s, float, ndmin=1)
+            times = _UNTIMED if time_s is None else np.array(time_s, float, ndmin=1)
         except (TypeError, ValueError) as error:
             raise GaitPhaseError(f"samples and times must be numbers: {error}") from None
         if not rows.size:
             return []
         if rows.shape[1:] != (len(self.channels),):
             raise GaitPhaseError(f"expected rows of {len(self.channels)} channels, got the shape {np.shape(samples)}")
-        if times.shape != (len(rows),):
+        if time_s is not None and times.shape != (len(rows),):
             raise GaitPhaseError(f"expected a time for each of the {len(rows)} rows, got the shape {times.shape}")
         if time_s is not None and self._stamps is not None:
             self._check_rate(self._stamps, times)
-        found = [pair for foot in self._feet for pair in foot.push(rows, times)]
-        return [event for _, event in sorted(found, key=_FIRST)] if found else []
+        found: list[tuple[int, Event]] = []
+        for foot in self._feet:
+            found += foot.push(rows, times)
+        if len(found) > 1:
+            found.sort(key=_FIRST)
+        return [event for _, event in found] if found else []
 
     def finish(self) -> list[Event]:
         """At the end of the input: the events of a walk that was too short to calibrate on, or ends in mid-stride."""
@@ -136,7 +147,10 @@ class LiveStream:
 
 
 class _Foot:
-    """Reads the detector's channels, the rest of their IMUs, which alignment needs, and the foot's own IMU."""
+    """Reads the detector's channels, the rest of their IMUs, which alignment needs, and the foot's own IMU.
+
+    Force sensors alone may also have an IMU higher up, which then checks their strides and needs no calibration.
+    """
 
     def __init__(
         self,
@@ -146,24 +160,27 @@ class _Foot:
         rate_hz: float,
         saved: Calibration | None,
         height_m: float | None,
+        lead_s: float,
     ) -> None:
         inputs, foot = detector.channels(side), f"{side}_foot"
         sensors = [foot, *(sensor for sensor in ch.SENSORS if set(ch.imu(sensor)) & set(inputs))]
         wanted = {*inputs, *(name for sensor in sensors for name in ch.imu(sensor))}
-        self._names = [name for name in ch.CHANNELS if name in wanted and name in channels]
-        self._side, self._scheme, self._inputs = side, detector.scheme, inputs
+        names = [name for name in ch.CHANNELS if name in wanted and name in channels]
+        sensor = witness(side, inputs, channels) or foot
+        self._names = names + [name for name in ch.imu(sensor) if name in channels and name not in names]
+        self._side, self._inputs = side, inputs
         columns = [channels.index(name) for name in self._names]
         self._bridge = Bridge(columns, [ch.is_force(name) for name in self._names], rate_hz)
-        self._stream, self._phase = detector.stream(rate_hz, side), UNKNOWN
-        self.strides = LiveStrides(side, self._names, rate_hz, detector.scheme, height_m)
+        self._stream = detector.stream(rate_hz, side)
+        self.strides = LiveStrides(side, names, sensor, self._names, rate_hz, detector.scheme, height_m, lead_s)
         self._repeats = np.zeros((2, len(self._names)))
         self._search: MountingSearch | None = MountingSearch(detector, side, self._names, rate_hz)
         # A row of NaN changes no state, and has all the compiled code loaded before the first sample is due.
         self._use(Calibration())
         self._detect(np.full((1, 1 + len(self._names)), np.nan))
-        self._bridge.push(np.empty((0, len(channels))), np.empty(0))
+        self._bridge.push(np.empty((0, len(channels))), _UNTIMED)
         self.calibration: Calibration | None = None
-        if saved is not None and not uncovered(saved, self._names):
+        if saved is not None and not uncovered(saved, names):
             self.calibration, self._search = saved, None
             self._use(saved)
 
@@ -197,15 +214,7 @@ class _Foot:
     def _detect(self, rows: np.ndarray) -> list[tuple[int, Event]]:
         body, at_limit = np.empty((len(rows), len(self._affine[0])), np.float32), np.zeros(len(rows), bool)
         _calibrate(rows, *self._affine, self._repeats, body, at_limit)
-        phases = self._stream.push(body[:, : len(self._inputs)]).phases
-        found = []
-        for at, phase in enumerate(phases.tolist()):
-            if phase != self._phase and UNKNOWN not in (phase, self._phase):
-                found.append((at, new_event(rows[at, 0], self._side, event_name(self._scheme, self._phase, phase))))
-            self._phase = phase
-        found += self.strides.push(rows, body[:, len(self._inputs) :], phases, at_limit)
-        found.sort(key=_FIRST)
-        return found
+        return self.strides.push(rows, body, self._stream.push(body[:, : len(self._inputs)]), at_limit)
 
 
 @njit(cache=True)

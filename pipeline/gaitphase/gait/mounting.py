@@ -11,6 +11,9 @@ from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import CausalDetector
 from gaitphase.gait.cycles import LONGEST_STRIDE_S, cycles
 from gaitphase.gait.strides import SHORTEST_STRIDE_S
+from gaitphase.gait.walking.aligning import rhythms
+from gaitphase.gait.walking.check import STAYS, witness
+from gaitphase.gait.walking.table import check_strides
 from gaitphase.signals.calibration import Calibration, calibrate
 from gaitphase.signals.quality import is_dead
 
@@ -68,13 +71,24 @@ class MountingSearch:
         return taken, None
 
     def attempt(self, strides: int) -> Calibration | None:
-        """The calibration of the held rows, if with it the detector finds this many regular strides in a row."""
+        """The calibration of the held rows, if with it the detector finds this many regular, real strides in a row.
+
+        After cycling or the like, it waits for a few seconds of sure walking, and is found from those alone.
+        """
         if not self._moves(self.held[:, 1:]):
             return None
         recording = Recording(dict(zip(self._channels, self.held[:, 1:].T, strict=True)), self._rate_hz)
-        calibration = calibrate(recording)
+        inputs, walking = self._detector.channels(self._side), recording
+        if (sensor := witness(self._side, inputs, self._channels)) and (
+            found := rhythms(recording, sensor)
+        ).another.any():
+            if not found.walk.any():
+                return None
+            walking = recording.replace(valid=found.walk)
+        calibration = calibrate(walking)
         track = self._detector.detect(calibration.apply(recording), self._side)
-        return calibration if _walks(track, self._rate_hz, strides) else None
+        real = check_strides(recording, track, inputs).verdicts == STAYS
+        return calibration if _walks(track, real, self._rate_hz, strides) else None
 
     def _moves(self, samples: np.ndarray) -> bool:
         """A quick test that spares a standing wearer the search. An IMU decides, since forces also change in sway."""
@@ -88,12 +102,14 @@ class MountingSearch:
         return next((moving[unit] for unit in (*MOVING, "load") if unit in moving), False)
 
 
-def _walks(track: PhaseTrack, rate_hz: float, strides: int) -> bool:
+def _walks(track: PhaseTrack, real: np.ndarray, rate_hz: float, strides: int) -> bool:
     start, toe_off, stop = cycles(track).T
     if len(start) < strides:
         return False
     stride_s, swing = (stop - start) / rate_hz, (stop - toe_off) / (stop - start)
-    plausible = (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= LONGEST_STRIDE_S)
+    plausible = real & (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= LONGEST_STRIDE_S)
     plausible &= (swing >= SWING_SHARE[0]) & (swing <= SWING_SHARE[1])
+    # At the end of the input one stride is enough, but not a lone one among pedal strokes.
+    plausible &= strides >= STRIDES or real.mean() >= 0.5
     in_a_row = sliding_window_view(np.where(plausible, stride_s, np.nan), strides)
     return bool(np.any(in_a_row.max(axis=1) <= REGULAR * in_a_row.min(axis=1)))

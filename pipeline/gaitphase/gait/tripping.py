@@ -66,6 +66,11 @@ class TripStream:
         self._recent = np.zeros(max(1, round(AVERAGE_S * rate_hz)))
         self._state = np.zeros(17)
 
+    @property
+    def memory(self) -> tuple[np.ndarray, np.ndarray]:
+        """The recent rates and the state, for compiled code that calls ``advance`` itself."""
+        return self._recent, self._state
+
     def push(self, gyr: np.ndarray, phases: np.ndarray, at_limit: np.ndarray | None = None) -> list[Swing]:
         """Take calibrated samples and their phases in chunks of any size, and give the swings that end in them.
 
@@ -77,11 +82,11 @@ class TripStream:
         at_limit = np.zeros(len(gyr), bool) if at_limit is None else np.ascontiguousarray(at_limit, bool)
         if gyr.shape[1:] not in ((1,), (3,)) or not (len(gyr),) == phases.shape == at_limit.shape:
             raise GaitPhaseError(f"expected one phase for each sample, got shapes {gyr.shape} and {phases.shape}")
-        return [Swing(*row) for row in _run(gyr, phases, at_limit, self._recent, self._state, *self._settings)]
+        return [Swing(*row) for row in advance(gyr, phases, at_limit, self._recent, self._state, *self._settings)]
 
 
 @compiled_with("signals/orientation.py")
-def _run(
+def advance(
     gyr: np.ndarray,
     phases: np.ndarray,
     at_limit: np.ndarray,

@@ -24,7 +24,7 @@ class Bridge:
     def push(self, samples: np.ndarray, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Rows of the time and the columns, and for each the index of the sample that brought it.
 
-        A time of NaN stands for one period after the last.
+        A time of NaN, or an empty ``time_s``, stands for one period after the last.
         """
         return _bridge(samples, time_s, *self._constants, self._last, self._ages, self._clock)
 
@@ -46,7 +46,7 @@ def _bridge(
     rows, sources = np.empty((len(samples) + 1, len(last))), np.empty(len(samples) + 1, np.int64)
     new, out = np.empty(len(last)), 0
     for t in range(len(samples)):
-        stamp_s, since = (time_s[t], 0.0) if np.isfinite(time_s[t]) else (stamp_s, since + 1)
+        stamp_s, since = (time_s[t], 0.0) if len(time_s) and np.isfinite(time_s[t]) else (stamp_s, since + 1)
         new[0] = stamp_s + since / rate_hz
         periods, present = (new[0] - last[0]) * rate_hz, False
         for c, column in enumerate(columns):

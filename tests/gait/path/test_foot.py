@@ -28,7 +28,12 @@ def test_the_true_path_is_found_on_the_level_in_turns_and_on_stairs(gait):
     assert strides["turn_deg"].to_numpy() == pytest.approx(strides["true_turn"], abs=3)
     assert strides["speed_mps"].to_numpy() == pytest.approx(strides["stride_length_m"] / strides["stride_s"])
     assert set(strides["kind"]) == {"level", "turn", "stairs_up", "stairs_down"}
-    assert np.mean(strides["kind"] == np.vectorize(kind)(strides["true_length"], strides["true_rise"], strides["true_turn"])) > 0.95
+    assert (
+        np.mean(
+            strides["kind"] == np.vectorize(kind)(strides["true_length"], strides["true_rise"], strides["true_turn"])
+        )
+        > 0.95
+    )
 
 
 def test_kinds():

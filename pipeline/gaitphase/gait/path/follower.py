@@ -36,6 +36,7 @@ UNABLE = {
     ),
 }
 NO_STRIDES, NO_MOVES = np.zeros(0, STRIDE), np.zeros(0, MOVE)
+PARTS = ("gait/path/*.py", "gait/cycles.py", "core/compiled.py", "signals/*.py")
 
 _FOOT, _SHANK, _TRUNK = range(3)
 _ROOM, _RECENT = 256, 16
@@ -105,6 +106,11 @@ class Follower:
         self._strides, self._moves = np.zeros(_ROOM + 2, STRIDE), np.zeros(_RECENT + _ROOM, MOVE)
 
     @property
+    def memory(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The state, ring, strides and moves, for compiled code that calls ``advance`` itself."""
+        return self._state, self._ring, self._strides, self._moves
+
+    @property
     def bias_dps(self) -> np.ndarray | None:
         """The gyroscope's, once a stand or a few strides have shown it."""
         bias = self._state[0]["bias"]
@@ -125,7 +131,9 @@ class Follower:
         gyr, phases = np.empty((len(body), 3), np.float32), np.array(phases, np.int8)
         done, strides, moves = 0, [], []
         while done < len(body):
-            done, found, moved = _run(self._state, self._ring, body, raw, phases, done, self._strides, self._moves, gyr)
+            done, found, moved = advance(
+                self._state, self._ring, body, raw, phases, done, self._strides, self._moves, gyr
+            )
             if found or moved:
                 strides.append(self._strides[1 : 1 + found].copy())
                 moves.append(self._moves[_RECENT : _RECENT + moved].copy())
@@ -138,8 +146,8 @@ class Follower:
         return last
 
 
-@compiled_with("gait/path/*.py", "gait/cycles.py", "core/compiled.py", "signals/*.py")
-def _run(
+@compiled_with(*PARTS)
+def advance(
     states: np.ndarray,
     ring: np.ndarray,
     body: np.ndarray,

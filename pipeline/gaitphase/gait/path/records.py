@@ -50,9 +50,9 @@ def kind(length_m: float, rise_m: float, turn_deg: float, error_m: float = 0.0) 
     return TURN if abs(turn_deg) >= TURN_DEG else LEVEL if math.isfinite(rise_m) else ""
 
 
-def figures(stride: Any, rate_hz: float) -> tuple[float, float, float, float, float, str, float]:
-    """The ``FIGURES`` of one ``STRIDE``. They are plain numbers, since a live stream has no time for arrays."""
-    start, _, contact, _, length, rise, lift, turn, unsteady, fault, _ = stride.item()
+def figures(stride: tuple[Any, ...], rate_hz: float) -> tuple[Any, ...]:
+    """The ``FIGURES`` of one ``STRIDE``'s fields. They are plain numbers: a live stream has no time for arrays."""
+    start, _, contact, _, length, rise, lift, turn, unsteady, fault, _ = stride
     if fault != SOUND:
         length = rise = lift = turn = math.nan
     error = math.nan if math.isnan(rise) else RISE_ERROR_M * math.degrees(unsteady)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,7 @@ def follow_paths(
     height_m: float | None,
     rejected: Mapping[str, np.ndarray] | None = None,
 ) -> Paths:
-    """``body`` is the calibrated ``raw``, in which alone clipping shows. A side's ``rejected`` samples leave no footprints."""
+    """``body`` is the calibrated ``raw``, in which alone clipping shows. No footprint is ``rejected``."""
     found = np.zeros(len(strides), records.STRIDE)
     found["fault"], found["contact"] = records.GAP, 1
     source, unable = np.full((2, len(strides)), "", object)
@@ -74,13 +75,10 @@ def follow_paths(
 
     missing = np.where(unable == "", np.array(records.FAULTS, object)[found["fault"]], unable)
     missing = np.where((unable == "") & strides["stride_s"].isna(), strides["left_out"], missing)
-    figures = np.array([records.figures(stride, raw.rate_hz) for stride in found], object).reshape(
-        -1, len(records.FIGURES)
-    )
-    columns = {
-        name: own.astype(str if name == "kind" else float) for name, own in zip(records.FIGURES, figures.T, strict=True)
-    }
-    table = strides.assign(**columns, path_from=source, path_missing=missing)
+    fields: list[Any] = found.tolist()
+    figures = pd.DataFrame([records.figures(row, raw.rate_hz) for row in fields], strides.index, records.FIGURES)
+    figures = figures.astype({name: float for name in records.FIGURES if name != "kind"})
+    table = strides.join(figures).assign(path_from=source, path_missing=missing)
     table = table.astype({"kind": "str", "path_from": "str", "path_missing": "str"})
     level = ((table["kind"] == records.LEVEL) & (table["left_out"] == "")).to_numpy()
     sides = {side: level & (table["side"] == side).to_numpy() for side in detections}

@@ -44,11 +44,11 @@ about one turn of it to three."""
 @part
 def outline(ring: np.ndarray, start: int, stop: int) -> np.ndarray:
     """The mean row in each part of these samples."""
-    means, width = np.zeros((PARTS, 6)), (stop - start) / PARTS
+    means, width, offset = np.zeros((PARTS, 6)), (stop - start) / PARTS, start % len(ring)
     for k in range(PARTS):
         first, last = k * width, (k + 1) * width
         for t in range(int(first), min(int(last) + 1, stop - start)):
-            at, share = (start + t) % len(ring), (min(last, t + 1) - max(first, t)) / width
+            at, share = t + offset - len(ring) * (t + offset >= len(ring)), (min(last, t + 1) - max(first, t)) / width
             for c in range(6):
                 means[k, c] += share * ring[at, c]
     return means

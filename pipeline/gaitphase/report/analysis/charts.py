@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitphase.core.events import runs
+from gaitphase.core.phases import UNKNOWN
 from gaitphase.gait.analysis import Analysis
 from gaitphase.gait.summary import counted
 from gaitphase.gait.tripping import FLAGS
@@ -37,6 +38,8 @@ def timeline(analysis: Analysis, bouts: pd.DataFrame, activity: np.ndarray | Non
         return name, [Band(name, colour, _merged(spans_s, recording.duration_s / MOST_SPANS) / scale)]
 
     lanes = [lane("walking bouts", colours.SERIES[0], bouts.reindex(columns=["start_s", "end_s"]).to_numpy(float))]
+    if (rejected := np.any(list(analysis.rejected.values()), axis=0)).any():
+        lanes.append(lane("moving, not walking", colours.ACTIVITY, runs(rejected) / recording.rate_hz))
     note = thinning_note(kept)
     if activity is not None and len(activity):
         step = -(-len(activity) // MOST_SPANS)
@@ -120,7 +123,10 @@ def excerpts(analysis: Analysis) -> dict[str, Tracks]:
     """Each foot's signals in the same stretch: that with the most strides."""
     start_s = busiest(counted(analysis.strides)["start_s"].to_numpy(), VIEW_S)
     names = {side: foot_name(stated) for side, stated in feet(analysis).items()}
-    lanes = {names[side]: detection for side, detection in analysis.detections.items()}
+    lanes = {
+        names[side]: replace(own, phases=np.where(analysis.rejected[side], np.int8(UNKNOWN), own.phases))
+        for side, own in analysis.detections.items()
+    }
     return {
         name: excerpt(analysis.recording, side, lanes, start_s, title=f"Calibrated signals, {name}")
         for side, name in names.items()

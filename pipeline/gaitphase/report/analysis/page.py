@@ -11,6 +11,7 @@ from gaitphase.core.activities import STAIRS
 from gaitphase.core.events import runs
 from gaitphase.gait.analysis import Analysis
 from gaitphase.gait.path.records import LEVEL
+from gaitphase.gait.strides import NO_STRIDE
 from gaitphase.gait.summary import activity_shares, counted
 from gaitphase.gait.tripping import CAUTION, FLAGS
 from gaitphase.gait.tripping_table import WEAKER_PCT, with_signs
@@ -60,6 +61,8 @@ def analysis_report(
 def _headline(summary: Mapping[str, Any], sides: Sequence[str]) -> Headline:
     left_out = sum(summary["left_out"].values())
     sentences = [f"Left out: {count(left_out, 'stride')}, with the reasons under Data quality."] if left_out else []
+    if false := sum(summary["left_out"][reason] for reason in NO_STRIDE):
+        sentences.append(f"Of those, {false:,} had no stance or went nowhere, as in cycling or tapping a foot.")
     if not summary["strides"]:
         return Headline("No walking was found", ["There is no stride to measure.", *sentences])
     if len(sides) == 1:
