@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -152,23 +153,22 @@ def mixed(_: Path) -> pd.DataFrame:
 
 
 def live(_: Path) -> pd.DataFrame:
-    """A stream of `gyro_rules`: the percentage that calibrate on a pastime, and if calibrated, the events a minute."""
+    """A stream of both legs: the percentage that calibrate on a pastime, and if calibrated, the events a minute."""
     rows = []
-    for name in PASTIMES:
-        for person in PEOPLE:
-            whole, walk = (gaitphase.simulate([(own, 60)], person=person) for own in (name, "walking"))
-            for placement in ("foot", "shank"):
-                names = ch.imu(f"left_{placement}") + ch.imu(f"right_{placement}")
-                fresh, ready = (
-                    gaitphase.LiveStream(gaitphase.detector("gyro_rules"), names, whole.rate_hz, calibration)
-                    for calibration in (None, gaitphase.calibrate(walk))
-                )
-                fresh.push(whole.matrix(names))
-                fresh.finish()
-                events = [event["event"] for event in ready.push(whole.matrix(names))]
-                counts = {event: events.count(event) for event in ("initial_contact", "stride", "trip_warning")}
-                rows.append({"data": name, "sensor": placement, "locked_pct": 50 * (2 - len(fresh.waiting)), **counts})
-    return pd.DataFrame(rows).groupby(["data", "sensor"], sort=False).mean()
+    for name, person in product(PASTIMES, PEOPLE):
+        whole, walk = (gaitphase.simulate([(own, 60)], person=person) for own in (name, "walking"))
+        calibration = gaitphase.calibrate(walk)
+        for placement, kind in product(("foot", "shank"), ("default", "rules")):
+            method = gaitphase.load_model(placement) if kind == "default" else gaitphase.detector(RULES[placement])
+            names = ch.imu(f"left_{placement}") + ch.imu(f"right_{placement}")
+            fresh, ready = (gaitphase.LiveStream(method, names, whole.rate_hz, own) for own in (None, calibration))
+            fresh.push(whole.matrix(names))
+            fresh.finish()
+            events = [event["event"] for event in ready.push(whole.matrix(names))]
+            counts = {event: events.count(event) for event in ("initial_contact", "stride", "trip_warning")}
+            locked = {"locked_pct": 50 * (2 - len(fresh.waiting))}
+            rows.append({"data": name, "sensor": placement, "detector": kind, **locked, **counts})
+    return pd.DataFrame(rows).groupby(["data", "sensor", "detector"], sort=False).mean().unstack()
 
 
 if __name__ == "__main__":

@@ -25,6 +25,7 @@ FIRST_STEP_M = 0.15
 
 Event = dict[str, Any]
 
+_FAULT = list(records.STRIDE.fields or ()).index("fault")
 _NO_CONTACT, _UNJUDGED = -2, -1
 """In place of a verdict: at a row where the foot does not land, and at a contact that ends no stride."""
 
@@ -40,7 +41,12 @@ _STATE = np.dtype(
 
 
 def new_event(time_s: float, side: str, name: str) -> Event:
-    return {"time_s": round(float(time_s), 6), "side": side, "event": name}
+    return {"time_s": _rounded(float(time_s), 1e6), "side": side, "event": name}
+
+
+def _rounded(value: float, parts: float = 1e3) -> float | None:
+    """To so many parts of 1, or None for NaN. This is several times quicker than rounding to decimals."""
+    return round(parts * value) / parts if abs(value) < 4e9 else None if math.isnan(value) else value
 
 
 class LiveStrides:
@@ -118,7 +124,11 @@ class LiveStrides:
             if at == length:
                 break
             time_s, sample = float(rows[at, 0]), self._count + at
-            events = self._changes(time_s, sample, (FIRED.get(code), self._names.get((before, after))), verdict)
+            events = [new_event(time_s, self._side, FIRED[code])] if code else []
+            if name := self._names.get((before, after)):
+                events.append(new_event(time_s, self._side, name))
+            if verdict > check.STAYS or sample <= self._held_until:
+                events = self._withhold(events, sample, verdict)
             if flagged and sample not in self._void:
                 events += self._warnings(time_s, sample)
             for i in range(ended):
@@ -131,22 +141,21 @@ class LiveStrides:
     def finish(self) -> list[Event]:
         return [event for stride in self._follower.finish() for event in self._finished(stride, float(self._time_s))]
 
-    def _changes(self, time_s: float, sample: int, names: Sequence[str | None], verdict: int) -> list[Event]:
-        """The contact that ends a first failed stride still goes out, so that no controller is left in swing."""
-        events = [new_event(time_s, self._side, name) for name in names if name]
-        holding = sample <= self._held_until
-        if verdict == _NO_CONTACT:
-            if holding:
-                self._held += events
-            return [] if holding else events
-        held, self._held = self._held, []
-        if verdict == check.STAYS:
+    def _withhold(self, events: list[Event], sample: int, verdict: int) -> list[Event]:
+        """What goes out of a row's changes of phase, at a failed stride or after one."""
+        if sample > self._held_until:  # the contact that ends the first still does, so no controller is left in swing
+            sent = events
+        elif verdict == _NO_CONTACT:
+            self._held += events
+            return []
+        elif verdict == check.STAYS:
             self._held_until = -1
-            return [event | {"late": True} for event in held] + events if holding else events
-        if holding or verdict != _UNJUDGED:
-            self._held_until = sample + self._longest
-            self._void.append(sample)
-        return [] if holding else events
+            return [event | {"late": True} for event in self._held] + events
+        else:
+            sent = []
+        self._held, self._held_until = [], sample + self._longest
+        self._void.append(sample)
+        return sent
 
     def _warnings(self, time_s: float, sample: int) -> list[Event]:
         swing = Swing(*self._swung.tolist())
@@ -161,28 +170,34 @@ class LiveStrides:
         return []
 
     def _finished(self, stride: Any, time_s: float) -> list[Event]:
-        start, toe_off, contact, known, *_, fault, _ = fields = stride.item()
-        figures = records.figures(fields, rate_hz := self._rate_hz)
+        fields, rate_hz = stride.item(), self._rate_hz
+        start, toe_off, contact, known = fields[:4]
+        length, speed, rise, lift, turn, kind, error = records.figures(fields, rate_hz)
         warnings = self._flagged.pop(contact, [])
         # A first step is no stride that could be checked, but it too has to go somewhere.
-        events = warnings if records.LEVEL in figures and (start >= 0 or figures[0] >= FIRST_STEP_M) else []
-        if start < 0 or contact in self._void:
-            return events
-        event = new_event(time_s, self._side, STRIDE)
-        event["start_s"] = round(time_s - (known - start) / rate_hz, 6)
-        # Rounding to whole numbers is several times quicker than to decimals.
-        for name, count in (
-            ("stride_s", contact - start),
-            ("stance_s", toe_off - start),
-            ("swing_s", contact - toe_off),
-        ):
-            event[name] = round(1e6 * count / rate_hz) / 1e6
-        for name, value in zip(records.FIGURES, figures, strict=True):
-            event[name] = (
-                value if isinstance(value, str) else round(1e3 * value) / 1e3 if math.isfinite(value) else None
+        events = warnings if kind == records.LEVEL and (start >= 0 or length >= FIRST_STEP_M) else []
+        if start >= 0 and contact not in self._void:
+            events.append(
+                {
+                    "time_s": _rounded(time_s, 1e6),
+                    "side": self._side,
+                    "event": STRIDE,
+                    "start_s": _rounded(time_s - (known - start) / rate_hz, 1e6),
+                    "stride_s": _rounded((contact - start) / rate_hz, 1e6),
+                    "stance_s": _rounded((toe_off - start) / rate_hz, 1e6),
+                    "swing_s": _rounded((contact - toe_off) / rate_hz, 1e6),
+                    "stride_length_m": _rounded(length),
+                    "speed_mps": _rounded(speed),
+                    "rise_m": _rounded(rise),
+                    "max_lift_m": _rounded(lift),
+                    "turn_deg": _rounded(turn),
+                    "kind": kind,
+                    "rise_error_m": _rounded(error),
+                    "path_from": SOURCES[self._placement],
+                    "path_missing": records.FAULTS[fields[_FAULT]],
+                }
             )
-        event["path_from"], event["path_missing"] = SOURCES[self._placement], records.FAULTS[fault]
-        return [*events, event]
+        return events
 
 
 @compiled_with(*follower.PARTS, *check.PARTS, "gait/tripping.py")
