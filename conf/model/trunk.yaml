@@ -4,7 +4,6 @@ detector:
   _target_: gaitphase.detectors.step_countdown.StepCountdown
   placement: trunk
   labels: contact
-  confidence: 0.55
-  hold_s: 0.12
+  confidence: 0.65
 train:
   start: trunk_model

@@ -93,7 +93,7 @@ def test_it_stores_nothing_and_reads_only_the_channels_that_it_declares(detector
 
 
 def test_its_parameters_are_plain_data(detector, walk):
-    trained = {"network": detector.network} if detector.name in LEARNED else {}
+    trained = {"network": detector.network} if hasattr(detector, "network") else {}
     rebuilt = build_detector(detector.name, parameters(detector), **trained)
     np.testing.assert_array_equal(rebuilt.detect(walk).phases, detector.detect(walk).phases)
 

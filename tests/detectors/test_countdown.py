@@ -45,7 +45,7 @@ def test_steps_go_to_the_right_feet_and_count_once_when_the_side_is_unknown():
     for side, truth in (("left", left), ("right", right)):
         found = decoded(detector, classes, side).phases
         assert np.mean(found == truth[:550]) > 0.98
-    sure = np.eye(detector.classes, dtype=np.float32)[classes]
+    sure = np.eye(detector.classes, dtype=np.float32)[classes[::2].repeat(2)]
     either = (sure + np.roll(sure[:, :-1], 12, axis=1) @ np.eye(24, 25)) / 2
     feet = [detector.decoder(side)(either, np.empty(0)).phases for side in ch.SIDES]
     assert not (feet[0] & feet[1]).any()

@@ -14,6 +14,8 @@ import gaitphase
 from gaitphase import GaitPhaseError, load_model, simulate
 from gaitphase.cli import main
 from gaitphase.commands import rebuild
+from gaitphase.commands.findings import examine
+from gaitphase.commands.method import Method
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import CONTACT, convert
 from gaitphase.datasets import moticon
@@ -113,6 +115,17 @@ def test_a_trunk_s_gyroscope_alone_and_a_slow_sensor_are_warned_of(tmp_path, cap
     for own, words in ((alone, "left and right may be exchanged"), (slow, "made for 50 Hz or more")):
         assert main(["analyze", written(own, tmp_path / "walk.csv"), "--out", str(tmp_path / "out")]) == 0
         assert words in " ".join(json.loads((tmp_path / "out" / "summary.json").read_text())["warnings"])
+
+
+def test_walking_that_a_model_does_not_know_is_warned_of():
+    walk = simulate([("walking", 60)])
+    as_a_foot = gaitphase.Recording(
+        dict(zip(ch.imu("left_foot"), walk.matrix(ch.imu("left_thigh")).T, strict=True)), 100
+    )
+    known, unknown = (
+        " ".join(examine(own, Method()).summary["warnings"]) for own in (worn(walk, "left_foot"), as_a_foot)
+    )
+    assert "moves as in walking" in unknown and "moves as in walking" not in known
 
 
 def test_a_folder_of_that_name_wins(tmp_path, monkeypatch):

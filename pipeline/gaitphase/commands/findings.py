@@ -13,21 +13,26 @@ from gaitphase.core.phases import UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import runnable
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.evaluation.audit.recording import audit, without_dead
 from gaitphase.gait.analysis import Analysis, analyse
-from gaitphase.gait.cycles import LONGEST_STRIDE_S
+from gaitphase.gait.cycles import LONGEST_STRIDE_S, cycles
 from gaitphase.gait.mounting import uncovered
 from gaitphase.gait.path.records import FAULTS, NO_FLAT
 from gaitphase.gait.path.records import IMPLAUSIBLE as UNFIT
 from gaitphase.gait.strides import IMPLAUSIBLE, NO_STRIDE, NOT_WALKING, PAUSE
 from gaitphase.gait.summary import activity_shares
 from gaitphase.gait.walking.aligning import calibrate_on_walking
+from gaitphase.gait.walking.aligning import rhythms
 from gaitphase.models.shipped import cautions_on
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.force import shows_steps
 
 LEAST_STANCE_PCT = 50.0
 """Below this, both feet are in the air at times."""
+
+MISSED_S, MISSED_SHARE = 10.0, 0.2
+"""Less walking than this without strides is only the ends of bouts."""
 
 SHORTEST_GATED_S = 10.0
 """A gated bout loses its first and last stride, which would leave next to nothing of a shorter recording."""
@@ -57,6 +62,8 @@ def examine(recording: Recording, method: Method) -> Findings:
     usable = alive if detector.sides(alive) else recording
     analysis = analyse(usable, detector, calibration=calibration, walking=walking, height_m=method.height_m)
     warnings += _doubts(analysis, [other.name for other in runnable(alive) if other.name != detector.name])
+    if isinstance(detector, Countdown):
+        warnings += _missed_walking(analysis, detector.placement)
     warnings += _path_doubts(analysis.summary)
     summary = analysis.summary | {
         "rate_hz": recording.rate_hz,
@@ -100,6 +107,23 @@ def _doubts(analysis: Analysis, others: list[str]) -> Iterator[str]:
         yield f"The {idle[0]} side gave no strides. Check its sensors{instead}"
     elif (stance_pct := summary["parameters"]["stance_pct"]["mean"]) < LEAST_STANCE_PCT:
         yield f"Stance is {stance_pct:.0f} % of a stride, too little for walking. Check the place (--sensor){instead}"
+
+
+def _missed_walking(analysis: Analysis, placement: str) -> Iterator[str]:
+    """A model stays silent in a gait that it does not know. The signal's own rhythm shows that without any detector."""
+    body = analysis.recording
+    for side, detection in analysis.detections.items():
+        missed = rhythms(body, ch.sensor_at(placement, side)).walk
+        walking_s = missed.sum() / body.rate_hz
+        for start, _, stop in cycles(detection):
+            missed[start:stop] &= stop - start > LONGEST_STRIDE_S * body.rate_hz
+        if (missed_s := missed.sum() / body.rate_hz) > max(MISSED_S, MISSED_SHARE * walking_s):
+            yield (
+                f"For {missed_s:,.0f} s, the first at {missed.argmax() / body.rate_hz:,.0f} s, the sensor moves as in "
+                "walking, but the model finds no strides. It knows only forward walking: check where the sensor was "
+                f"worn (--sensor), or try --detector {'trunk' if placement == 'trunk' else 'gyro_rules'}."
+            )
+            return
 
 
 def _path_doubts(summary: dict[str, Any]) -> Iterator[str]:

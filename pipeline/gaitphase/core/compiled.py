@@ -16,6 +16,11 @@ def part(function: Function) -> Function:
     return register_jitable(error_model="numpy")(function)
 
 
+def inner_part(function: Function) -> Function:
+    """A part that makes no array, so that none needs counting. It may fuse a product with a sum."""
+    return register_jitable(error_model="numpy", fastmath={"contract"}, _nrt=False)(function)
+
+
 def compiled_with(*patterns: str) -> Callable[[Function], Function]:
     """``njit(cache=True)`` for a function with parts in these of the package's files.
 

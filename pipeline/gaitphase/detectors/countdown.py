@@ -15,6 +15,7 @@ from gaitphase.core.phases import UNKNOWN
 from gaitphase.detectors.base import Output, Stream
 from gaitphase.detectors.classifiers.base import Predict
 from gaitphase.detectors.classifiers.recurrent import Recurrent
+from gaitphase.detectors.classifiers.recurrent_step import workspace
 from gaitphase.detectors.learned import Decoder, LearnedDetector
 from gaitphase.detectors.parts import countdown_machine as machine
 from gaitphase.features.windowed import WindowFeatures
@@ -25,6 +26,7 @@ EDGES_S = (0.01, 0.03, 0.05, 0.07, 0.10, 0.14, 0.20, 0.32, 0.50, 1.0)
 COARSE = 6
 """Before the last phase of stance, the spans up to this one are one class."""
 
+LONGEST_HOP = 8
 IDLE_S = 1.5
 """A foot that has been down for this long, and will stay down for the last of ``EDGES_S``, is not walking."""
 
@@ -61,6 +63,8 @@ class Countdown(LearnedDetector):
             raise GaitPhaseError(
                 f"{self.name} takes no features but the samples of one hop, and at {self.rate_hz:g} Hz these are others"
             )
+        if self.hop > LONGEST_HOP:
+            raise GaitPhaseError(f"{self.name} takes a hop of at most {LONGEST_HOP} samples")
         if self.force_inputs or not (self.accelerometer or self.gyroscope):
             raise GaitPhaseError(f"{self.name} reads an accelerometer, a gyroscope or both, and no force sensor")
 
@@ -157,7 +161,7 @@ class Countdown(LearnedDetector):
         return None
 
     def decoder(self, side: str = "left") -> Decoder:
-        decoding = _Decoding(self, side)
+        decoding = _Decoding(self, side, workspace(self.classes))
         return lambda probabilities, _: decoding(machine.decode, np.ascontiguousarray(probabilities, np.float32))
 
     def stream_at_own_rate(self, side: str) -> Stream:
@@ -168,17 +172,17 @@ class _Decoding:
     """Runs one of the machine's loops, and keeps its state."""
 
     def __init__(self, detector: Countdown, side: str, *arguments: np.ndarray) -> None:
-        (phases, spans), limits = detector.table.T, (detector.rate_hz, detector.confidence, detector.hold)
-        classes = (detector.phases_within_hop, phases == phases.max(), spans, detector.leftness)
+        classes = (detector.table, detector.phases_within_hop, detector.leftness)
+        limits = (detector.rate_hz, detector.confidence, detector.hold)
         self._arguments = (*arguments, *machine.started(*classes, detector.edges, *limits))
-        self._phases, self._finish = int(phases.max()) + 1, detector.finisher(side)
+        self._phases, self._finish = int(detector.table[:, 0].max()) + 1, detector.finisher(side)
         self._nothing = np.empty(0, np.float32)
 
     def __call__(self, loop: Callable[..., None], rows: np.ndarray) -> Output:
         count = len(rows)
         found = np.empty(count, np.int8), np.empty((count, self._phases), np.float32), np.empty(count, np.float32)
         leftness = np.empty(count, np.float32) if self._finish else self._nothing
-        loop(rows, *self._arguments, *found, leftness)
+        loop(rows, *self._arguments, (*found, leftness))
         return self._finish(Output(*found), leftness) if self._finish else Output(*found)
 
 
@@ -189,6 +193,8 @@ class _CountdownStream(Stream):
         super().__init__(len(detector.channels(side)))
         if not isinstance(network := detector.trained_network, Recurrent):
             raise GaitPhaseError(f"{detector.name} needs a GRU")
+        if (network.inputs, network.outputs) != (detector.hop * self._channels, detector.classes):
+            raise GaitPhaseError(f"{detector.name}'s network does not fit its sensors and phases")
         recent = np.zeros((1 + detector.hop, self._channels), np.float32)
         recent[0] = detector.signs(side)
         self._decoding = _Decoding(detector, side, recent, *network.started())

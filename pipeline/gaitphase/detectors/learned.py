@@ -187,6 +187,9 @@ class _Converted(Stream):
         if len(samples) > self._CHUNK:
             return _joined([self._push(samples[at : at + self._CHUNK]) for at in range(0, len(samples), self._CHUNK)])
         converted, ready = self._converter.push(samples)
+        if len(samples) == 1:  # a live sample, which has no time for the general way
+            self._last = self._own.push(converted).at(slice(-1, None)) if len(converted) else self._last
+            return self._last
         known = _joined([self._last, self._own.push(converted)])
         self._last = known.at(slice(-1, None))
         return known.at(ready)

@@ -25,5 +25,4 @@ class ShankModel(FootModel):
 class TrunkModel(StepCountdown):
     name = "trunk_model"
     flexible: bool = True
-    confidence: float = 0.55
-    hold_s: float = 0.12
+    confidence: float = 0.65

@@ -80,7 +80,8 @@ def _from_swing(placement: str, acc: np.ndarray | None, gyr: np.ndarray, rate_hz
     walking = _active(speed, rate_hz)
     turning = smooth(gyr, rate_hz, 0.02)
     if acc is None:
-        left = _principal(turning[walking])
+        # A paretic leg twists as it lands, and a turn is slow. What lies between is the swing.
+        left = _principal((smooth(gyr, rate_hz, 0.08) - smooth(gyr, rate_hz, 0.4))[walking])
         up = _unit(_across(np.eye(3)[2 if abs(left[2]) < 0.9 else 0], left))
     else:
         resting = walking & (speed <= np.quantile(speed[walking], 0.2)) if placement == "foot" else walking

@@ -36,14 +36,17 @@ def _convert(
             if taken == 0:
                 recent[:] = row
                 previous[:] = row
-            recent[taken % len(recent)] = row
             for c in range(len(row)):
-                current[c] = recent[:, c].mean()
+                recent[taken % len(recent), c], total = row[c], 0.0
+                for i in range(len(recent)):
+                    total += recent[i, c]
+                current[c] = total / len(recent)
             while given * step <= taken + 1e-9:
                 for c in range(len(row)):
                     converted[out, c] = current[c] + (given * step - taken) * (current[c] - previous[c])
                 given, out = given + 1, out + 1
-            previous[:] = current
+            for c in range(len(row)):
+                previous[c] = current[c]
             taken += 1
         else:
             converted[out] = np.nan

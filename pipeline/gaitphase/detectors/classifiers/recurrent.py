@@ -50,7 +50,7 @@ class Recurrent(Classifier):
     def started(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The arguments of ``advance``, at the start of a walk."""
         numbers, widths = self._packed
-        return workspace(widths), numbers, widths, np.zeros(sum(self.hidden), np.float32)
+        return workspace(int(widths.max())), numbers, widths, np.zeros(sum(self.hidden), np.float32)
 
     def predict(self, features: np.ndarray) -> np.ndarray:
         return self.stream()(features)
@@ -97,6 +97,6 @@ def _predict(
         if np.isfinite(rows[t].sum()):
             work[0, : widths[0]] = rows[t]
             advance(work, numbers, widths, state)
-            result[t] = work[1, : widths[-1]]
+            result[t] = work[0, : widths[-1]]
         else:
-            state[:], work[:], result[t] = 0, 0, np.nan
+            state[:], result[t] = 0, np.nan

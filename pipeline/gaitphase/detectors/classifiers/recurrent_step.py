@@ -5,36 +5,44 @@ blocks of columns, and the last is padded with zeros. ``widths`` has the inputs,
 """
 
 from collections.abc import Sequence
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types, uint64
 from numba.core import cgutils
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
+
+from gaitphase.core.compiled import inner_part
 
 LANES, BLOCK = 8, 48
 
-_part = register_jitable(error_model="numpy", fastmath={"contract"})
+
+def blocks(kernel: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """One product, as ``affine`` takes it."""
+    padded = np.pad(np.vstack([kernel, bias]), ((0, 0), (0, -len(bias) % BLOCK)))
+    return _aligned([block.ravel() for block in np.hsplit(padded, padded.shape[1] // BLOCK)])
 
 
 def pack(offset: np.ndarray, scale: np.ndarray, products: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    parts = [np.pad(own, (0, -len(own) % LANES)) for own in (offset, scale)]
-    for kernel, bias in products:
-        padded = np.pad(np.vstack([kernel, bias]), ((0, 0), (0, -len(bias) % BLOCK)))
-        parts += [block.ravel() for block in np.hsplit(padded, padded.shape[1] // BLOCK)]
+    return _aligned([*(np.pad(own, (0, -len(own) % LANES)) for own in (offset, scale)), *starmap(blocks, products)])
+
+
+def _aligned(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """End to end, and placed so that no vector lies in two cache lines."""
     room = np.zeros(sum(map(len, parts)) + LANES, np.float32)
-    aligned = room[-room.ctypes.data // 4 % LANES :][: len(room) - LANES]  # no vector then lies in two cache lines
+    aligned = room[-room.ctypes.data // 4 % LANES :][: len(room) - LANES]
     aligned[:] = np.concatenate(parts)
     return aligned
 
 
-def workspace(widths: np.ndarray) -> np.ndarray:
-    """Room for ``advance``. The row of features goes into its first line, and the probabilities come in its second."""
-    return np.zeros((3, 3 * int(widths.max()) + BLOCK), np.float32)
+def workspace(widest: int) -> np.ndarray:
+    """Room for ``advance``. A row of features goes into its first line, and the probabilities come back there."""
+    return np.zeros((3, 3 * widest + BLOCK), np.float32)
 
 
-@_part
+@inner_part
 def _exp(x: np.float32) -> np.float32:
     """As exact as a float. The library's is a call for each number, which would take most of the time."""
     x = min(max(x, np.float32(-80)), np.float32(80))
@@ -78,8 +86,8 @@ def _block(typing: Any, numbers: Any, at: Any, inputs: Any, count: Any, to: Any)
     return types.void(numbers, types.intp, inputs, types.intp, types.intp), generate
 
 
-@_part
-def _affine(work: np.ndarray, to: int, count: int, units: int, numbers: np.ndarray, at: int) -> int:
+@inner_part
+def affine(work: np.ndarray, to: int, count: int, units: int, numbers: np.ndarray, at: int) -> int:
     """From the first line of ``work`` to another. Gives the place of the next product in ``numbers``."""
     for first in range(0, units, BLOCK):
         _block(numbers, at, work, count, to * work.shape[1] + first)
@@ -87,7 +95,7 @@ def _affine(work: np.ndarray, to: int, count: int, units: int, numbers: np.ndarr
     return at
 
 
-@_part
+@inner_part
 def advance(work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np.ndarray) -> None:
     """``state`` has the layers' states end to end."""
     one, two, count = np.float32(1), np.float32(2), widths[0]
@@ -97,11 +105,11 @@ def advance(work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np
     at *= 2
     for layer in range(1, len(widths) - 1):
         units = uint64(widths[layer])
-        at = _affine(work, 1, count, 3 * widths[layer], numbers, at)
+        at = affine(work, 1, count, 3 * widths[layer], numbers, at)
         count = widths[layer]
         for j in range(units):
             work[0, j] = state[first + j]
-        at = _affine(work, 2, count, 3 * count, numbers, at)
+        at = affine(work, 2, count, 3 * count, numbers, at)
         for j in range(units + units):
             work[1, j] = one / (one + _exp(-work[1, j] - work[2, j]))
         for j in range(units):
@@ -111,7 +119,7 @@ def advance(work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np
         for j in range(units):
             state[first + j] = work[0, j]
         first += units
-    _affine(work, 1, count, widths[-1], numbers, at)
+    affine(work, 1, count, widths[-1], numbers, at)
     top, total, classes = work[1, 0], np.float32(0), uint64(widths[-1])
     for k in range(classes):
         top = max(top, work[1, k])
@@ -121,4 +129,4 @@ def advance(work: np.ndarray, numbers: np.ndarray, widths: np.ndarray, state: np
         total += work[1, k]
     total = one / total
     for k in range(classes):
-        work[1, k] *= total
+        work[0, k] = work[1, k] * total

@@ -36,6 +36,7 @@ class Variation:
     halves of the IMU, with the accelerometer and with the gyroscope. ``habits`` has the greatest size of a made-up
     person's own pattern, as a share of the accelerometer's and of the gyroscope's signal, and the SD of their limp.
     ``turning`` and ``stopping`` are the shares of pieces that are given turns, and a stand.
+    ``real_turns`` is the share that is cut from around a turn of the take itself.
     """
 
     tempo: float = 0.2
@@ -50,6 +51,7 @@ class Variation:
     habits: Sequence[float] = (0.15, 0.15, 0.1)
     turning: float = 0.3
     stopping: float = 0.25
+    real_turns: float = 0.0
     halves: Sequence[float] = (0.55, 0.3, 0.15)
 
 
@@ -99,7 +101,11 @@ class Lessons:
         own, length = self._variation, length + round(RATE_HZ) + 1
         pace = np.exp(np.clip(rng.normal(0, own.tempo), -0.6, 0.45))
         count = min(round(1.1 * pace * length), len(take.phases) - 1)
-        source = rng.integers(len(take.phases) - count) + np.arange(count)
+        first = rng.integers(len(take.phases) - count)
+        if own.real_turns and rng.random() < own.real_turns:
+            turn = np.searchsorted(take.turned, rng.random() * take.turned[-1])
+            first = np.clip(turn - rng.integers(count // 4, count // 2 + 1), 0, len(take.phases) - count - 1)
+        source = first + np.arange(count)
         limp = np.nan_to_num(np.cos(2 * np.pi * (take.strides[source] + rng.random()))) * rng.normal(
             0, own.habits[2] / 2
         )
@@ -149,7 +155,7 @@ class Lessons:
         turn = Rotation.from_rotvec(angles, degrees=True).as_matrix() @ turn
         if half == GYROSCOPE and on_leg:  # which way is up cannot be found
             turn = Rotation.from_rotvec([0, rng.uniform(-np.pi, np.pi), 0]).as_matrix() @ turn
-        elif half != BOTH and rng.random() < (0.5 if half == GYROSCOPE else 0.15 * on_leg):  # nor, for sure, forward
+        elif half != BOTH and rng.random() < (0.5 if half == GYROSCOPE else 0.25 * on_leg):  # nor, for sure, forward
             turn = np.diag([-1, -1, 1]) @ turn
         samples = (samples.reshape(-1, 3) @ turn.T).reshape(-1, 6)
         # The side of a lone sensor is often not stated, so a leg may be seen in the mirror.

@@ -27,15 +27,15 @@ class Recipe:
 RECIPES = {
     "foot": Recipe(
         FootModel(),
-        {"felius": 0.28, "ensink": 0.1, "agora": 0.1, "fog": 0.07, "moticon": 0.015, "xio": 0.015, "dsads": 0.04}
-        | {WALKS: 0.19, PASTIMES: 0.15, FIDGETING: 0.04},
-        Variation(),
-        Course(units=32, steps=50_000),
+        {"felius": 0.32, "ensink": 0.1, "agora": 0.1, "fog": 0.07, "moticon": 0.015, "xio": 0.015, "dsads": 0.04}
+        | {WALKS: 0.15, PASTIMES: 0.15, FIDGETING: 0.04},
+        Variation(turning=0.15, real_turns=0.35),
+        Course(units=32, steps=60_000),
     ),
     "shank": Recipe(
         ShankModel(),
         {"ensink": 0.35, "fog": 0.14, "dsads": 0.06, WALKS: 0.25, PASTIMES: 0.16, FIDGETING: 0.04},
-        Variation(habits=(0.3, 0.25, 0.15), halves=(0.5, 0.35, 0.15)),
+        Variation(habits=(0.3, 0.25, 0.15), halves=(0.45, 0.35, 0.2)),
         Course(units=32, steps=40_000),
     ),
     "trunk": Recipe(

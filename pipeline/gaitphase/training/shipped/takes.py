@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -49,6 +50,11 @@ class Take:
     phases: np.ndarray
     strides: np.ndarray
     turns: np.ndarray
+
+    @cached_property
+    def turned(self) -> np.ndarray:
+        """A running sum that rises almost only where the person turns."""
+        return np.cumsum(smooth(self.samples[:, 5], RATE_HZ, 0.5).astype(float) ** 4)
 
 
 def takes_of(recordings: Iterable[Recording], placement: str) -> list[Take]:
