@@ -2,6 +2,7 @@
 stages:
   # `dvc repro` does not compose conf/, so this stage does. It also digests the data and your own modules.
   # The others rerun only if their keys, their digests or the code that they import change.
+  # None may depend on the folder models/trained, which would have pipeline/dvc.yaml rebuild it. It is in the digests.
   configure:
     cmd: gaitphase config --write params.yaml
     always_changed: true
@@ -19,7 +20,12 @@ stages:
       - pipeline/gaitphase/datasets
       - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/models
+      - pipeline/gaitphase/models/__init__.py
+      - pipeline/gaitphase/models/folder.py
+      - pipeline/gaitphase/models/model.py
+      - pipeline/gaitphase/models/shipped.py
+      - pipeline/gaitphase/models/table.py
+      - pipeline/gaitphase/models/traces.py
       - pipeline/gaitphase/gait/cycles.py
       - pipeline/gaitphase/evaluation
       - pipeline/gaitphase/training
@@ -79,6 +85,10 @@ stages:
       - pipeline/gaitphase/io/store.py
       - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
+      - pipeline/gaitphase/models/__init__.py
+      - pipeline/gaitphase/models/folder.py
+      - pipeline/gaitphase/models/model.py
+      - pipeline/gaitphase/models/traces.py
       - pipeline/gaitphase/gait/cycles.py
       - pipeline/gaitphase/evaluation
       - pipeline/gaitphase/training
@@ -109,7 +119,13 @@ stages:
       - pipeline/gaitphase/io/store.py
       - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
+      - pipeline/gaitphase/models/__init__.py
+      - pipeline/gaitphase/models/folder.py
+      - pipeline/gaitphase/models/model.py
+      - pipeline/gaitphase/models/traces.py
+      - pipeline/gaitphase/models/shipped.py
       - pipeline/gaitphase/gait/analysis.py
+      - pipeline/gaitphase/gait/walking
       - pipeline/gaitphase/gait/cycles.py
       - pipeline/gaitphase/gait/path
       - pipeline/gaitphase/gait/strides.py
@@ -132,7 +148,7 @@ stages:
       - pipeline/gaitphase/studies
       - pipeline/gaitphase/stages/benchmark.py
       - pipeline/gaitphase/commands/run.py
-    params: [seed, detector, study, digests.yaml: [code.benchmark]]
+    params: [seed, detector, shipped, study, digests.yaml: [code.benchmark]]
     outs:
       - outputs/dvc/benchmark
       - outputs/dvc/leaderboard.csv
@@ -148,9 +164,15 @@ stages:
       - pipeline/gaitphase/core
       - pipeline/gaitphase/signals
       - pipeline/gaitphase/io/store.py
+      - pipeline/gaitphase/datasets
       - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/models
+      - pipeline/gaitphase/models/__init__.py
+      - pipeline/gaitphase/models/folder.py
+      - pipeline/gaitphase/models/model.py
+      - pipeline/gaitphase/models/shipped.py
+      - pipeline/gaitphase/models/table.py
+      - pipeline/gaitphase/models/traces.py
       - pipeline/gaitphase/gait/cycles.py
       - pipeline/gaitphase/evaluation
       - pipeline/gaitphase/training
@@ -183,7 +205,12 @@ stages:
       - pipeline/gaitphase/io/store.py
       - pipeline/gaitphase/features
       - pipeline/gaitphase/detectors
-      - pipeline/gaitphase/models
+      - pipeline/gaitphase/models/__init__.py
+      - pipeline/gaitphase/models/folder.py
+      - pipeline/gaitphase/models/model.py
+      - pipeline/gaitphase/models/shipped.py
+      - pipeline/gaitphase/models/table.py
+      - pipeline/gaitphase/models/traces.py
       - pipeline/gaitphase/gait/cycles.py
       - pipeline/gaitphase/evaluation
       - pipeline/gaitphase/training

@@ -1,6 +1,7 @@
 """An hour of one foot to events, against gaitmap; and one streamed sample.
 
-Usage: detection.py MODEL_DIR VOISARD_ZIP. The hour is that data set's left feet, joined and repeated.
+Usage: detection.py MODEL VOISARD_ZIP, with a shipped model's name or a folder. The hour is that data set's left feet,
+joined and repeated. A shank's or trunk's model gets the same samples, so only its time means anything.
 """
 
 import sys
@@ -10,14 +11,15 @@ import numpy as np
 from timing import best_of, time_peer
 
 import gaitphase
-from gaitphase.core.channels import imu
+from gaitphase.core.channels import imu, sensor_at
 from gaitphase.datasets import voisard
 from gaitphase.signals.calibration import calibrated
 
 
 def main(folder: str, source: str) -> None:
-    model, names = gaitphase.load_model(folder), imu("left_foot")
-    walks = np.concatenate([calibrated(walk, names).matrix(names) for walk in voisard.load(source)])
+    model, foot = gaitphase.load_model(folder), imu("left_foot")
+    names = imu(sensor_at(model.detector.placement, "left"))
+    walks = np.concatenate([calibrated(walk, foot).matrix(foot) for walk in voisard.load(source)])
     samples = np.resize(walks[np.isfinite(walks).all(axis=1)], (360_000, 6))
     hour, aligned = gaitphase.Recording(dict(zip(names, samples.T, strict=True)), 100), gaitphase.Calibration()
 

@@ -4,6 +4,6 @@ detector:
   _target_: gaitphase.detectors.step_countdown.StepCountdown
   placement: trunk
   labels: contact
-  confidence: 0.65
+  confidence: 0.55
 train:
   start: trunk_model

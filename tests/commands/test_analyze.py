@@ -45,7 +45,7 @@ def test_strides_that_do_not_count_are_kept_apart(analyze, tmp_path):
 
 def test_five_seconds_of_one_imu_give_strides(analyze):
     summary = analyze(walk("left_foot_acc", "left_foot_gyr").take(slice(500, 1000)))
-    assert (summary["detector"], summary["strides"] >= 3) == ("gyro_rules", True)
+    assert (summary["detector"], summary["strides"] >= 3) == ("foot_model", True)
 
 
 @pytest.mark.parametrize("stuck", [False, True])
@@ -62,7 +62,7 @@ def test_no_walking_gives_empty_tables(analyze, tmp_path, capsys, stuck):
 
 def test_a_dead_sensor_changes_the_detector(analyze):
     summary = analyze(with_channels(walk(), left_foot_force_heel=0.0))
-    assert summary["detector"] == "gyro_rules"
+    assert summary["detector"] == "foot_model"
     assert all(summary["strides_by_side"].values())
     assert "left_foot_force_heel" in summary["problems"][0]
 

@@ -20,7 +20,7 @@ def test_json_holds_the_facts_and_nothing_else(tmp_path, capsys):
     expected = [values.mean(), values.min(), values.max()]
     assert [shown[key] for key in ("mean", "min", "max")] == pytest.approx(expected, abs=1e-3)
     assert facts["channels"]["left_foot_force_heel"]["dead"]
-    assert facts["default_detector"] == "gyro_rules"
+    assert facts["default_detector"] == "foot_model"
     assert "left_foot_force_heel" in facts["detectors"]["contact_rules"]["lacks"]
     assert facts["detectors"]["mlp"] == {"can_run": True, "needs_model": True, "sides": ["left"], "lacks": []}
 

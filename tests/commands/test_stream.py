@@ -65,7 +65,7 @@ def test_events_are_json_lines_and_notes_go_elsewhere(stream, end):
     events, notes = stream(text(ROWS, end=end))
     assert events[0]["event"] == "calibrated"
     assert contacts(events) == pytest.approx(TRUTH, abs=0.05)
-    assert "gyro_rules at 100 Hz" in notes and "1,800 samples" in notes
+    assert "foot_model at 100 Hz" in notes and "1,800 samples" in notes
 
 
 def test_garbled_lines_and_bad_bytes_cost_no_event(stream):

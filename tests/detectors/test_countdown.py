@@ -33,10 +33,10 @@ def test_true_classes_give_each_event_on_its_sample_whether_the_network_ran_ther
 
 def test_standing_is_idle_and_the_end_of_the_labels_has_no_class():
     detector = Countdown(labels="contact")
-    classes = detector.targets(np.concatenate([STRIDES[:110], np.zeros(500, np.int8), STRIDES[70:140]]))
-    assert np.flatnonzero(classes == detector.classes - 1)[[0, -1]].tolist() == [260, 509]
-    assert (classes[650:] == UNKNOWN).all() and (classes[:650] != UNKNOWN).all()
-    assert np.isinf(decoded(detector, classes[:650]).due_s[262:508]).all()
+    classes = detector.targets(np.concatenate([STRIDES[:110], np.zeros(700, np.int8), STRIDES[70:140]]))
+    assert np.flatnonzero(classes == detector.classes - 1)[[0, -1]].tolist() == [510, 709]
+    assert (classes[850:] == UNKNOWN).all() and (classes[:850] != UNKNOWN).all()
+    assert np.isinf(decoded(detector, classes[:850]).due_s[512:708]).all()
 
 
 def test_steps_go_to_the_right_feet_and_count_once_when_the_side_is_unknown():

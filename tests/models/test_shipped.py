@@ -18,7 +18,8 @@ from gaitphase.commands.findings import examine
 from gaitphase.commands.method import Method
 from gaitphase.core import channels as ch
 from gaitphase.core.phases import CONTACT, convert
-from gaitphase.datasets import moticon
+from gaitphase.datasets import felius, moticon
+from gaitphase.gait.strides import NO_STRIDE
 from gaitphase.models.folder import SHIPPED, SHIPPED_FOLDER
 from gaitphase.models.shipped import best_detectors
 from gaitphase.models.traces import seen_subjects
@@ -84,6 +85,9 @@ def test_no_strides_without_walking(sensor, activity):
         (["left_foot_gyr_y", *ch.imu("left_shank")], 100, "gyro_rules"),
         ([*ch.acc("left_foot"), *ch.acc("trunk")], 100, "trunk_model"),
         ([*ch.acc("left_shank"), *ch.acc("left_thigh")], 100, "shank_model"),
+        ([*ch.imu("left_foot"), "right_foot_gyr_y"], 100, "gyro_rules"),
+        ([*ch.imu("left_foot"), *ch.acc("right_foot")], 100, "foot_model"),
+        ([*ch.acc("left_foot"), "left_foot_gyr_y"], 100, "foot_model"),
         (ch.acc("left_thigh"), 100, "pocket"),
         (ch.imu("left_foot"), 25, "gyro_rules"),
         (ch.acc("left_shank"), 25, "shank_model"),
@@ -120,12 +124,39 @@ def test_a_trunk_s_gyroscope_alone_and_a_slow_sensor_are_warned_of(tmp_path, cap
 def test_walking_that_a_model_does_not_know_is_warned_of():
     walk = simulate([("walking", 60)])
     as_a_foot = gaitphase.Recording(
-        dict(zip(ch.imu("left_foot"), walk.matrix(ch.imu("left_thigh")).T, strict=True)), 100
+        dict(zip(ch.imu("left_foot"), walk.matrix(ch.imu("left_shank")).T, strict=True)), 100
     )
     known, unknown = (
         " ".join(examine(own, Method()).summary["warnings"]) for own in (worn(walk, "left_foot"), as_a_foot)
     )
     assert "moves as in walking" in unknown and "moves as in walking" not in known
+
+
+def test_a_foot_that_is_left_out_and_feet_that_disagree_are_warned_of():
+    walk = simulate()
+    unlike = walk.replace(
+        channels={name: walk.channels[name] for name in (*ch.acc("left_foot"), *ch.gyr("right_foot"))}
+    )
+    slower = worn(resample(walk, 130), "right_foot").take(slice(len(walk)))
+    apart = walk.replace(channels={**worn(walk, "left_foot").channels, **slower.channels})
+    for own, words in ((unlike, "left side is left out"), (apart, "The feet disagree")):
+        assert words in " ".join(examine(own, Method()).summary["warnings"])
+    assert not examine(worn(walk, "left_foot", "right_foot"), Method()).summary["warnings"]
+
+
+@pytest.mark.parametrize("person", range(4))
+def test_a_stream_of_a_whole_trunk_imu_starts_within_seconds(person):
+    walk, names = simulate(person=person), ch.imu("trunk")
+    events = gaitphase.LiveStream(load_model("trunk"), names, 100).push(walk.matrix(names))
+    assert [event["time_s"] < 12 for event in events if event["event"] == "calibrated"] == [True, True]
+
+
+@pytest.mark.parametrize("halves", [(ch.acc, ch.gyr), (ch.acc,), (ch.gyr,)], ids=["imu", "acc", "gyr"])
+def test_the_check_keeps_the_strides_of_slow_walks_after_a_stroke(halves, shared):
+    walks = [walk for walk in felius.load(str(shared / "data/felius.zip")) if walk.group == "stroke"]
+    found = [gaitphase.analyze(worn(walk, "left_foot", "right_foot", halves=halves)).summary for walk in walks]
+    lost = sum(summary["left_out"][reason] for summary in found for reason in NO_STRIDE)
+    assert lost < 0.02 * sum(summary["strides"] for summary in found)
 
 
 def test_a_folder_of_that_name_wins(tmp_path, monkeypatch):
@@ -236,3 +267,6 @@ def test_the_dvc_stages_name_real_files_and_every_model():
     for step, stage in stages.items():
         assert tuple(stage["foreach"]) == SHIPPED and re.search(rf"{rebuild.__name__} {step} ", stage["do"]["cmd"])
         assert all((ROOT / path).exists() for path in stage["do"]["deps"] if not path.startswith("outputs"))
+    everyday = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].values()
+    deps = [ROOT / path for stage in everyday for path in stage.get("deps", ())]
+    assert not [path for path in deps if SHIPPED_FOLDER.is_relative_to(path) or path.is_relative_to(SHIPPED_FOLDER)]

@@ -176,7 +176,7 @@ def test_analyze_turns_to_the_gyroscope_where_force_would_mistime(fault, names, 
     write_recording(with_fault(simulated("toe_landing", "foot")[0], fault, names), tmp_path / "walk.csv")
     assert main(["analyze", str(tmp_path / "walk.csv"), "--out", str(tmp_path / "out")]) == 0
     summary = json.loads((tmp_path / "out/summary.json").read_text())
-    assert summary["detector"] == ("contact_rules" if fault is drifting else "gyro_rules")
+    assert summary["detector"] == ("contact_rules" if fault is drifting else "foot_model")
     assert any(problem.startswith(TOE) for problem in summary["problems"])
 
 

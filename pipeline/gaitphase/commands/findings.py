@@ -22,8 +22,7 @@ from gaitphase.gait.path.records import FAULTS, NO_FLAT
 from gaitphase.gait.path.records import IMPLAUSIBLE as UNFIT
 from gaitphase.gait.strides import IMPLAUSIBLE, NO_STRIDE, NOT_WALKING, PAUSE
 from gaitphase.gait.summary import activity_shares
-from gaitphase.gait.walking.aligning import calibrate_on_walking
-from gaitphase.gait.walking.aligning import rhythms
+from gaitphase.gait.walking.aligning import calibrate_on_walking, rhythms
 from gaitphase.models.shipped import cautions_on
 from gaitphase.signals.calibration import Calibration
 from gaitphase.signals.force import shows_steps
@@ -62,6 +61,7 @@ def examine(recording: Recording, method: Method) -> Findings:
     usable = alive if detector.sides(alive) else recording
     analysis = analyse(usable, detector, calibration=calibration, walking=walking, height_m=method.height_m)
     warnings += _doubts(analysis, [other.name for other in runnable(alive) if other.name != detector.name])
+    warnings += _feet_disagree(analysis.summary)
     if isinstance(detector, Countdown):
         warnings += _missed_walking(analysis, detector.placement)
     warnings += _path_doubts(analysis.summary)
@@ -107,6 +107,19 @@ def _doubts(analysis: Analysis, others: list[str]) -> Iterator[str]:
         yield f"The {idle[0]} side gave no strides. Check its sensors{instead}"
     elif (stance_pct := summary["parameters"]["stance_pct"]["mean"]) < LEAST_STANCE_PCT:
         yield f"Stance is {stance_pct:.0f} % of a stride, too little for walking. Check the place (--sensor){instead}"
+
+
+def _feet_disagree(summary: dict[str, Any]) -> Iterator[str]:
+    """However someone limps, their feet take turns: both have as many strides, and as long ones."""
+    if not all(counts := list(summary["strides_by_side"].values())):
+        return
+    times_s = [summary["parameters"]["stride_s"][side]["mean"] for side in ch.SIDES]
+    if max(counts) > 1.3 * min(counts) + 5 or (min(counts) >= 5 and max(times_s) > 1.12 * min(times_s)):
+        yield (
+            f"The feet disagree: {counts[0]:,} strides of {times_s[0]:.2f} s on the left, and {counts[1]:,} of "
+            f"{times_s[1]:.2f} s on the right. Unless their sensors ran at different times, one side's are wrong. "
+            "See left_out.csv."
+        )
 
 
 def _missed_walking(analysis: Analysis, placement: str) -> Iterator[str]:

@@ -27,7 +27,7 @@ COARSE = 6
 """Before the last phase of stance, the spans up to this one are one class."""
 
 LONGEST_HOP = 8
-IDLE_S = 1.5
+IDLE_S = 4.0
 """A foot that has been down for this long, and will stay down for the last of ``EDGES_S``, is not walking."""
 
 Finish = Callable[[Output, np.ndarray], Output]

@@ -25,4 +25,4 @@ class ShankModel(FootModel):
 class TrunkModel(StepCountdown):
     name = "trunk_model"
     flexible: bool = True
-    confidence: float = 0.65
+    confidence: float = 0.55

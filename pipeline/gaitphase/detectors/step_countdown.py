@@ -13,7 +13,7 @@ from gaitphase.core.parameters import Positive
 from gaitphase.core.phases import CONTACT, UNKNOWN
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Output
-from gaitphase.detectors.countdown import EDGES_S, IDLE_S, Countdown, Finish
+from gaitphase.detectors.countdown import EDGES_S, Countdown, Finish
 from gaitphase.detectors.learned import mirror_signs
 
 BOTH_DOWN, EARLY, LATE = range(3)
@@ -21,6 +21,8 @@ BOTH_DOWN, EARLY, LATE = range(3)
 
 LATE_SHARE = 0.6
 LEFT_UP, RIGHT_UP = 1, 2
+IDLE_S = 0.75
+"""Someone who has been on both feet for this long, and stays so for a while, is not walking."""
 
 
 def step_codes(left: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -91,7 +93,7 @@ class StepCountdown(Countdown):
             landed, lifts = (phases[at] if 0 <= at < len(phases) else UNKNOWN for at in (start - 1, stop))
             own, since = classes[start:stop], np.arange(stop - start)
             own[:] = first_of.get(lifts, first_of.get(LEFT_UP + RIGHT_UP - landed, UNKNOWN))
-            own[(since[::-1] >= edges[-2]) & (since >= IDLE_S / 2 * self.rate_hz * (landed > 0))] = self.classes - 1
+            own[(since[::-1] >= edges[-2]) & (since >= IDLE_S * self.rate_hz * (landed > 0))] = self.classes - 1
         return classes
 
     @property

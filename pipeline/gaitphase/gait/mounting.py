@@ -99,6 +99,8 @@ class MountingSearch:
                 # A force has no fixed unit, but a load changes slowly where noise does not.
                 least = MOVING[unit] if unit in MOVING else 1.2 * np.diff(values).std()
                 moving[unit] = moving.get(unit, False) or values.std() > least
+        if ch.acc("trunk")[0] in self._channels and moving.get("m/s²"):  # a walking trunk hardly turns
+            return True
         return next((moving[unit] for unit in (*MOVING, "load") if unit in moving), False)
 
 

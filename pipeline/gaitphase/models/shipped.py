@@ -6,6 +6,7 @@ from gaitphase.core import channels as ch
 from gaitphase.core.recording import Recording
 from gaitphase.detectors.base import Detector
 from gaitphase.detectors.catalogue import runnable
+from gaitphase.detectors.countdown import Countdown
 from gaitphase.detectors.gyro_rules import GyroRules
 from gaitphase.detectors.learned import RATES_HZ
 from gaitphase.detectors.step_countdown import StepCountdown
@@ -25,8 +26,8 @@ def shipped_model(name: str) -> Model:
 def best_detectors(recording: Recording) -> list[Detector]:
     """All that need no training and find their channels here, the best first.
 
-    Force comes first, then a leg's gyroscope, the foot's before the shank's, then whatever else gives the most feet. A
-    model comes before the rules for its sensor.
+    Force comes first, then a foot with a gyroscope, then a shank with one, then the other models. Within each of these
+    the one that gives more feet comes first, and then a model before the rules.
     """
     rules = runnable(recording)
     if not RATES_HZ[0] <= recording.rate_hz <= RATES_HZ[1]:
@@ -35,15 +36,15 @@ def best_detectors(recording: Recording) -> list[Detector]:
     if recording.rate_hz < LEAST_RATE_HZ:
         return rules + models
 
-    def rank(detector: Detector) -> tuple[int, int]:
-        reads = detector.suited_to(recording.channels).channels("left")
+    def rank(detector: Detector) -> tuple[int, ...]:
+        place = ch.placement_of(detector.suited_to(recording.channels).channels("left")[0].rsplit("_", 2)[0])
+        feet = len(detector.sides(recording))
         if detector.name == "contact_rules":
-            return 0, 0
-        if detector in models or isinstance(detector, GyroRules):
-            for order, placement in enumerate(("foot", "shank")):
-                if f"left_{placement}_gyr_y" in reads:
-                    return 1, order
-        return (2, -len(detector.sides(recording))) if detector in models else (3, 0)
+            return (0,)
+        if detector not in models and not isinstance(detector, GyroRules):
+            return (3,)
+        turns = any(f"{side}_{place}_gyr_y" in recording.channels for side in ch.SIDES)
+        return (1, ch.PLACEMENTS.index(place), -feet) if turns else (2, -feet)
 
     return sorted(models + rules, key=rank)
 
@@ -58,4 +59,11 @@ def cautions_on(detector: Detector, recording: Recording) -> list[str]:
         )
     if own.causal and shipped_name(own.name) and recording.rate_hz < LEAST_RATE_HZ:
         texts.append(f"{own.name} is made for 50 Hz or more, and may miss steps at {recording.rate_hz:.3g} Hz.")
+    if isinstance(own, Countdown):
+        for side in set(ch.SIDES) - set(own.sides(recording)):
+            if unused := [name for name in ch.imu(ch.sensor_at(own.placement, side)) if name in recording.channels]:
+                texts.append(
+                    f"The {side} side is left out: it has {ch.listed(unused)}, and {own.name} reads both sides alike. "
+                    "Give that sensor's channels on their own."
+                )
     return texts

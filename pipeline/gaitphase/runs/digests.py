@@ -12,17 +12,21 @@ from typing import Any
 
 from gaitphase.core.errors import GaitPhaseError
 from gaitphase.core.own_code import TARGET, look_in_current_folder
+from gaitphase.models.folder import SHIPPED, SHIPPED_FOLDER, WEIGHTS
 from gaitphase.runs.config import Config
 from gaitphase.runs.folders import SETTINGS
 from gaitphase.runs.workspace import data_paths
 
 
 def digests(config: Config) -> dict[str, Any]:
-    """One for the data, and one for each stage's code. A stage also runs the code in what earlier ones made."""
+    """One for the data, and one for each stage's code. A stage also runs the code in what earlier ones made.
+
+    The shipped models count as every stage's code.
+    """
     paths = [Path(str(node[key])).expanduser() for node, key in data_paths(config)]
     data = {f"{i}/{name}": file for i, path in enumerate(paths) for name, file in _files(path)}
     look_in_current_folder()
-    code, modules = {}, dict[str, Path]()
+    code, modules = {}, {f"{name}/{WEIGHTS}": SHIPPED_FOLDER / name / WEIGHTS for name in SHIPPED}
     for stage, keys in SETTINGS.items():
         for section, _, inner in (key.partition(".") for key in keys):
             node = config.get(section) or {}

@@ -41,7 +41,7 @@ SETTINGS = {
     "prepare": ("dataset", "also", "test", "prepare"),
     "features": ("seed", "features", "baseline_features", *_MODEL_INPUTS, *_GATE_INPUTS),
     "train": ("seed", "model", "baseline", "gate", "split", "search"),
-    "benchmark": ("seed", "detector", "study"),
+    "benchmark": ("seed", "detector", "shipped", "study"),
     "export": ("export",),
     "report": (),
 }

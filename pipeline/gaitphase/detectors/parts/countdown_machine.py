@@ -1,7 +1,7 @@
 """The compiled loop of ``countdown``: from samples, or from the network's probabilities, to phases and times.
 
 All that is decided by is a sum of some classes' probabilities. So one product with the packed matrix ``sums`` gives it
-all, in the last line of ``work``: for stance and then swing, each span's chance, their total and their leftness; and then
+all, in the last line of ``work``: for stance and then swing, each span's chance, their total and their leftness; then
 each phase's chance at each sample of a hop. ``own`` has the limits, the state and the spans' ends.
 """
 

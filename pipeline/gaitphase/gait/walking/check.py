@@ -31,7 +31,7 @@ LEAST_TRAVEL_M, PIVOT_M = 0.06, 0.15
 
 LEAST_SWING_DEG = (3.2, 3.2, 3.2, 1.0)
 LEAST_SWAY_MPS = 0.045
-LEAST_SURGE_MPS = (0.25, 0.18, 0.13, 0.035)
+LEAST_SURGE_MPS = (0.12, 0.18, 0.13, 0.035)
 """RMS values: of the angle, of the trunk's level velocity, and of an accelerometer's integral."""
 
 SURE, CARRIED, FADING_S = 2.0, 0.75, 5.0
@@ -40,6 +40,7 @@ SURE, CARRIED, FADING_S = 2.0, 0.75, 5.0
 PAUSED_S = 2.5
 """After a failed stride, a much longer one that lasts this long holds a pause, as in coasting, and proves nothing."""
 
+SLOWEST_PEDAL_S = 1.8
 MEMORY = 4
 _IMU, _ACC, _GYR = LEAST_ROUGHNESS.values()
 PARTS = ("gait/walking/check.py", "gait/walking/measures.py", "gait/cycles.py", "signals/orientation.py")
@@ -120,6 +121,8 @@ def _margins(means: np.ndarray, placement: int, cycle_s: float) -> tuple[float, 
         # On stairs the trunk rises and falls as smoothly as on a saddle, but much further, so its surge counts too.
         rough = (acc[1] + 1.5 * surge_mps if placement == TRUNK else (acc[0] + acc[1]) / 2) - _ACC[placement]
         size = surge_mps / LEAST_SURGE_MPS[placement]
+        if placement == FOOT:  # a very slow foot reads little but its smooth tilt, and nobody pedals so slowly
+            rough += 0.2 * max(cycle_s - SLOWEST_PEDAL_S, 0.0)
     else:
         lopsided, travel_m, sway_mps, turn = travel(means, cycle_s)
         rough = (acc[0] + acc[1] + gyr[0]) / 3 + 0.6 * lopsided - _IMU[placement]

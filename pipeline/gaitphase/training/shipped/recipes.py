@@ -29,13 +29,13 @@ RECIPES = {
         FootModel(),
         {"felius": 0.32, "ensink": 0.1, "agora": 0.1, "fog": 0.07, "moticon": 0.015, "xio": 0.015, "dsads": 0.04}
         | {WALKS: 0.15, PASTIMES: 0.15, FIDGETING: 0.04},
-        Variation(turning=0.15, real_turns=0.35),
+        Variation(tempo=0.23, turning=0.12, real_turns=0.3),
         Course(units=32, steps=60_000),
     ),
     "shank": Recipe(
         ShankModel(),
         {"ensink": 0.35, "fog": 0.14, "dsads": 0.06, WALKS: 0.25, PASTIMES: 0.16, FIDGETING: 0.04},
-        Variation(habits=(0.3, 0.25, 0.15), halves=(0.45, 0.35, 0.2)),
+        Variation(habits=(0.3, 0.25, 0.15), halves=(0.5, 0.33, 0.17)),
         Course(units=32, steps=40_000),
     ),
     "trunk": Recipe(
@@ -47,9 +47,12 @@ RECIPES = {
             tilt_deg=6,
             heading_deg=10,
             shift_m=0.06,
-            habits=(0.3, 1, 0.4),
+            habits=(0.55, 1.3, 0.4),
             halves=(0.5, 0.4, 0.1),
+            stopping=0.35,
+            real_turns=0.25,
+            jolts=0.65,
         ),
-        Course(units=64, steps=40_000),
+        Course(units=64, steps=32_000, weight_decay=0.12),
     ),
 }

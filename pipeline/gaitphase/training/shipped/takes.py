@@ -34,6 +34,7 @@ FLAT = 1
 RESTFUL = ("sitting", STANDING, "cycling_horizontal", "cycling_vertical")
 PASTIMES = ("cycling", "cycling", "foot_tapping", "leg_swinging", "car_ride")
 SHORTEST_S = 4.0
+PIVOT_SHAKE = 2.0
 STIRRING_DPS, LEAST_DEG = 25.0, 8.0
 """A foot moves when it turns faster than this, and a swing turns it by this much."""
 
@@ -89,25 +90,28 @@ def labels(recording: Recording, side: str) -> np.ndarray:
     # In a freeze the legs tremble and shuffle, and the labeller cannot tell which of that is a step.
     doubtful = (contact == UNKNOWN) | recording.during("freezing")
     if placement == "foot":
-        doubtful |= _unexplained(body.matrix(ch.gyr(f"{side}_foot")), contact == 1)
+        doubtful |= _unexplained(np.nan_to_num(body.matrix(ch.imu(f"{side}_foot"))), contact == 1)
     return np.where(doubtful, UNKNOWN, phases).astype(np.int8)
 
 
-def _unexplained(gyr: np.ndarray, swing: np.ndarray) -> np.ndarray:
+def _unexplained(imu: np.ndarray, swing: np.ndarray) -> np.ndarray:
     """A foot's movements from rest to rest that are not one swing, with its push-off before and its landing after.
 
-    The labeller follows the foot's pitch, and loses a step that is mostly a turn.
+    The labeller follows the foot's pitch, and loses a step that is mostly a turn. A foot that only pivots on the floor
+    is not shaken. A contact that comes when the foot has been still for a while is mostly a later bump.
     """
-    speed = smooth(np.linalg.norm(np.nan_to_num(gyr), axis=1), RATE_HZ, 0.04)
+    speed = smooth(np.linalg.norm(imu[:, 3:], axis=1), RATE_HZ, 0.04)
+    shake = np.linalg.norm(smooth(imu[:, :3], RATE_HZ, 0.015) - smooth(imu[:, :3], RATE_HZ, 0.15), axis=1)
     level = maximum_filter1d(speed, round(1.5 * RATE_HZ))
-    moving, doubtful = speed > np.maximum(0.2 * level, STIRRING_DPS), np.zeros(len(gyr), bool)
+    moving, doubtful = speed > np.maximum(0.2 * level, STIRRING_DPS), np.zeros(len(imu), bool)
     for start, stop in runs(binary_closing(moving | swing, np.ones(round(0.1 * RATE_HZ)))):
         swings, angles = runs(swing[start:stop]), np.append(0, np.cumsum(speed[start:stop])) / RATE_HZ
         if len(swings) == 1:
             lifts, lands = swings[0]
             fits = angles[lands] - angles[lifts] > max(0.3 * angles[-1], LEAST_DEG) and lands - lifts > 0.2 * RATE_HZ
+            fits = fits and moving[start:stop][lands - round(0.15 * RATE_HZ) : lands - round(0.05 * RATE_HZ)].any()
         else:
-            fits = not len(swings) and angles[-1] < 2 * LEAST_DEG
+            fits = not len(swings) and (angles[-1] < 2 * LEAST_DEG or shake[start:stop].max() < PIVOT_SHAKE)
         doubtful[start:stop] = not fits
     return doubtful
 
