@@ -29,6 +29,16 @@ def test_a_version_2_model_gives_its_stored_output(name):
     np.testing.assert_array_equal(detection.phases, np.load(FIXTURES / "models_v2/phases.npz")[name])
 
 
+@pytest.mark.parametrize("name", ["countdown", "step_countdown"])
+def test_a_stored_countdown_gives_its_phases_and_times(name):
+    model, stored = gaitphase.load_model(FIXTURES / "models_v2" / name), np.load(FIXTURES / "models_v2/countdowns.npz")
+    channels = dict(zip(model.detector.channels("right"), stored[f"{name}_samples"].T, strict=True))
+    detection = model.detect(gaitphase.Recording(channels, 100), "right", gaitphase.Calibration())
+    assert len(detection.initial_contacts) >= 2
+    np.testing.assert_array_equal(detection.phases, stored[name])
+    np.testing.assert_allclose(detection.due_s, stored[f"{name}_due_s"], atol=2e-3)
+
+
 def test_what_a_version_1_mlflow_model_imports_is_still_there():
     from gaitphase.export.folder import load_model
     from gaitphase.export.table import predict_table

@@ -51,7 +51,8 @@ def test_labels_lost_to_one_detectors_gaps_are_noted(walks, tmp_path):
 
 
 def test_a_run_without_any_detector_ends_well(walks, tmp_path):
-    assert run_here(tmp_path / "out", *RULES, f"dataset.source={walks}", "detector=[]", stages=["run"]).empty
+    nothing = ["detector=[]", "shipped=[]"]
+    assert run_here(tmp_path / "out", *RULES, f"dataset.source={walks}", *nothing, stages=["run"]).empty
 
 
 def test_analyze_does_not_replace_a_file_of_labels(walks, capsys):

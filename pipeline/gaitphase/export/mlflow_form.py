@@ -27,7 +27,7 @@ from gaitphase.models.model import Model
 from gaitphase.models.table import output_columns
 from gaitphase.training.framework import quiet
 
-REQUIREMENTS = ("mlflow", "numba", "numpy", "pandas", "scipy")
+REQUIREMENTS = ("llvmlite", "mlflow", "numba", "numpy", "pandas", "scipy")
 _ALSO_REQUIRED: dict[type, tuple[str, ...]] = {Lite: ("ai-edge-litert",), Estimator: ("scikit-learn", "skops")}
 
 

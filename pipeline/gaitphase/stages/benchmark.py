@@ -52,14 +52,13 @@ def benchmark(settings: Settings, run: RunFolder) -> None:
 
 
 def with_shipped(prepared: Prepared, trained: Trained, detectors: Mapping[str, Detector], settings: Settings) -> Trial:
-    """The shipped models stand beside the others, except on data that they were trained on."""
+    """The shipped models stand beside the others, except on the simulator and other data that they learned from."""
     scored, entries, skipped = [prepared.raw[i] for i in prepared.scored], dict(detectors), dict(trained.skipped)
-    for model in map(shipped_model, settings.shipped):
+    simulated = any(recording.simulated for recording in scored)
+    for model in map(shipped_model, () if simulated else settings.shipped):
         if (name := model.phase_detector.name) in (*detectors, *trained.detectors):
             continue
-        if any(recording.simulated for recording in scored):
-            skipped[name] = "was trained on the simulator"
-        elif not (why := why_skipped(model.phase_detector, scored)) and seen_subjects(model, scored):
+        if not (why := why_skipped(model.phase_detector, scored)) and seen_subjects(model, scored):
             skipped[name] = "was trained on this data"
         elif not why and not RATES_HZ[0] <= prepared.rate_hz <= RATES_HZ[1]:
             skipped[name] = f"takes {RATES_HZ[0]:g} to {RATES_HZ[1]:g} Hz"
